@@ -1,0 +1,1 @@
+"""The mathematics of Alcance. Nothing here touches Django, a database or the network."""

@@ -1,0 +1,137 @@
+"""The rule check that every plan passes before anyone sees it. It shares no code with the solvers' search."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from optimization.location.limits import LOAD_TOLERANCE, TIME_TOLERANCE, capacity, minimum
+from optimization.location.plan import Layout
+from optimization.location.problem import Locality, Problem
+from optimization.location.rules import LEVELS, Level
+from optimization.messages import Message, Value
+
+
+def broken_rules(problem: Problem, layout: Layout) -> list[Message]:
+    """Every breach of rules R1 to R9. A message's code starts with its rule, as in `R2_too_far`."""
+    if faults := list(_unknown_or_missing(problem, layout)):
+        return faults
+    faults = list(_assignment_breaches(problem, layout))
+    for level in LEVELS:
+        faults += [*_site_breaches(problem, layout, level), *_count_breaches(problem, layout, level)]
+    return faults
+
+
+def trip_minutes(problem: Problem, layout: Layout) -> tuple[list[float | None], list[float]]:
+    """Each locality's minutes to its local site (None for a mobile unit) and to its centre, in the problem's order."""
+    rows = list(range(len(problem.localities)))
+    chosen = [layout.assignments[place.id] for place in problem.localities]
+    local_rows = [row if sites.local is None else problem.position[sites.local] for row, sites in enumerate(chosen)]
+    to_local: list[float | None] = list(problem.travel(rows, local_rows).tolist())
+    for row, sites in enumerate(chosen):
+        if sites.local is None:
+            to_local[row] = None
+        elif local_rows[row] == row and to_local[row] == math.inf:
+            to_local[row] = 0.0  # one's own site needs no road
+    return to_local, problem.travel(rows, [problem.position[sites.centre] for sites in chosen]).tolist()
+
+
+def within_reach(minutes: float, limit: float | None) -> bool:
+    """The one definition of reach: a trip of exactly the limit is inside it."""
+    return minutes < math.inf and (limit is None or minutes <= limit + TIME_TOLERANCE)
+
+
+def objective_of(problem: Problem, layout: Layout) -> float:
+    """Weighted person-minutes plus prices. A trip with no road is a breach, and adds nothing here."""
+    rules = problem.rules
+    terms = [rules.level(level).price * len(layout.sites(level)) for level in LEVELS]
+    for place, to_local, to_centre in zip(problem.localities, *trip_minutes(problem, layout), strict=True):
+        if to_local is None:
+            terms.append(place.population * (rules.mobile.minutes if rules.mobile else 0))
+        elif to_local < math.inf:
+            terms.append(rules.weights.local * place.population * to_local)
+        if to_centre < math.inf:
+            terms.append(rules.weights.centre * place.population * to_centre)
+    return math.fsum(terms)
+
+
+def _breach(code: str, place: Locality, **values: Value) -> Message:
+    return Message(code=code, values={"place": place.label, **values}, localities=[place.id])
+
+
+def _unknown_or_missing(problem: Problem, layout: Layout) -> Iterator[Message]:
+    yield from (_breach("R1_unassigned", place) for place in problem.localities if place.id not in layout.assignments)
+    named = {*layout.centres, *layout.extensions, *layout.assignments}
+    named.update(site for sites in layout.assignments.values() for site in (sites.local, sites.centre) if site)
+    yield from (Message(code="R1_unknown", values={"place": code}) for code in sorted(named - problem.position.keys()))
+
+
+def _assignment_breaches(problem: Problem, layout: Layout) -> Iterator[Message]:
+    rules, centres, extensions = problem.rules, set(layout.centres), set(layout.extensions)
+    no_transit = set(problem.no_transit)
+    for place, to_local, to_centre in zip(problem.localities, *trip_minutes(problem, layout), strict=True):
+        sites = layout.assignments[place.id]
+        centre = problem.localities[problem.position[sites.centre]]
+        hosts_local_care = place.id in extensions or (place.id in centres and rules.hierarchy != "exclusive")
+        found = {
+            "R1_centre_closed": centre.id not in centres,
+            "R2_no_road": to_centre == math.inf,
+            "R3_not_own_centre": place.id in centres and centre is not place,
+            "R3_not_own_site": hosts_local_care and sites.local != place.id,
+            "R5_both_levels": place.id in centres and place.id in extensions and rules.hierarchy != "exclusive",
+            "R7_other_zone": centre.zone != place.zone and not rules.cross_zones,
+            "R8_no_mobile": sites.local is None
+            and (rules.mobile is None or place.population >= rules.mobile.below_population),
+        }
+        yield from (_breach(code, place, site=centre.label) for code, broken in found.items() if broken)
+        if sites.local is None or to_local is None:
+            continue
+        local = problem.localities[problem.position[sites.local]]
+        travels = local is not place
+        centre_may_serve = rules.hierarchy == "inclusive" or (rules.hierarchy == "local" and not travels)
+        found = {
+            "R2_too_far": travels and not within_reach(to_local, rules.max_minutes),
+            "R2_no_transit": travels and (place.id, local.id) in no_transit,
+            "R4_other_centre": layout.assignments[local.id].centre != centre.id,
+            "R5_no_local_care": local.id not in extensions and not (local.id in centres and centre_may_serve),
+            "R7_other_zone": local.zone != place.zone and not rules.cross_zones,
+        }
+        yield from (_breach(code, place, site=local.label) for code, broken in found.items() if broken)
+
+
+def _site_breaches(problem: Problem, layout: Layout, level: Level) -> Iterator[Message]:
+    rules, opened = problem.rules, set(layout.sites(level))
+    users: dict[str | None, list[Locality]] = defaultdict(list)
+    people_in: dict[str | None, float] = defaultdict(float)
+    for place in problem.localities:
+        sites = layout.assignments[place.id]
+        users[sites.centre if level == "centre" else sites.local].append(place)
+        people_in[None if rules.cross_zones else place.zone] += place.population
+    for host in problem.localities:
+        if host.id not in opened:
+            if host.state(level) == "open":
+                yield _breach(f"R9_{level}_closed", host)
+            continue
+        if host.state(level) == "never":
+            yield _breach(f"R9_{level}_forbidden", host)
+        people = math.fsum(user.population for user in users[host.id])
+        demand = math.fsum(user.workload for user in users[host.id])
+        least = minimum(rules, level, host, people_in[None if rules.cross_zones else host.zone])
+        most_people, most_demand = capacity(rules, level, host)
+        if people < least - LOAD_TOLERANCE:
+            yield _breach(f"R6_{level}_under", host, load=people, limit=least)
+        if people > most_people + LOAD_TOLERANCE:
+            yield _breach(f"R6_{level}_over", host, load=people, limit=most_people)
+        if demand > most_demand + LOAD_TOLERANCE:
+            yield _breach(f"R6_{level}_over_demand", host, load=demand, limit=most_demand)
+
+
+def _count_breaches(problem: Problem, layout: Layout, level: Level) -> Iterator[Message]:
+    spec = problem.rules.level(level)
+    in_zone = Counter(problem.localities[problem.position[site]].zone for site in layout.sites(level))
+    for zone in sorted({place.zone for place in problem.localities}):
+        fewest, most = spec.range_in(zone)
+        if in_zone[zone] < fewest or (most is not None and in_zone[zone] > most):
+            yield Message(code=f"R7_{level}_count", values={"zone": zone, "count": in_zone[zone]})
+    fewest, most = spec.total or (0, None)
+    if in_zone.total() < fewest or (most is not None and in_zone.total() > most):
+        yield Message(code=f"R7_{level}_total", values={"count": in_zone.total()})

@@ -1,0 +1,152 @@
+"""A location problem: the localities, the travel times between them, and the rules."""
+
+from collections import Counter
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import BeforeValidator, Field, ValidationInfo, field_serializer, field_validator, model_validator
+
+from optimization.files import InputError, Record
+from optimization.location.rules import LEVELS, Amount, Level, Rules
+from optimization.travel import Estimate, Matrix, read_matrix, write_matrix
+
+MAX_LOCALITIES = 100_000
+# Localities that share sites (one zone, or all zones under `cross_zones`) need a full table of times.
+MAX_LOCALITIES_SHARING_SITES = 6000
+
+SiteState = Literal["open", "candidate", "never"]
+Code = Annotated[str, Field(min_length=1), BeforeValidator(lambda code: str(code) if type(code) is int else code)]
+
+
+class Locality(Record):
+    id: Code
+    name: str | None = None
+    zone: Code
+    population: Amount
+    demand: Amount | None = None
+    lon: Annotated[float, Field(strict=True, ge=-180, le=180)] | None = None
+    lat: Annotated[float, Field(strict=True, ge=-90, le=90)] | None = None
+    centre: SiteState = "candidate"
+    extension: SiteState = "candidate"
+
+    @property
+    def label(self) -> str:
+        return self.name or self.id
+
+    @property
+    def workload(self) -> float:
+        """The demand, which defaults to the population."""
+        return self.population if self.demand is None else self.demand
+
+    def state(self, level: Level) -> SiteState:
+        return self.centre if level == "centre" else self.extension
+
+
+class Problem(Record):
+    """The contents of a problem file. `from_dict` validates one and `to_dict` writes it back."""
+
+    format: Literal[1] = 1
+    localities: list[Locality]
+    minutes: Any = None  # a read-only array, or None where times are estimated
+    estimate: Estimate | None = None
+    no_transit: list[tuple[Code, Code]] = Field(default_factory=list)
+    rules: Rules = Rules()
+
+    @cached_property
+    def position(self) -> dict[str, int]:
+        """Each locality's row, by id."""
+        return {locality.id: row for row, locality in enumerate(self.localities)}
+
+    @cached_property
+    def points(self) -> Matrix:
+        return np.array([(locality.lon, locality.lat) for locality in self.localities], dtype=float)
+
+    def travel(self, origins: ArrayLike, destinations: ArrayLike) -> Matrix:
+        """Minutes between rows, infinite where there is no road. The two arrays of rows broadcast."""
+        start, end = np.atleast_1d(origins).astype(int), np.atleast_1d(destinations).astype(int)
+        if self.estimate is None:
+            return self.minutes[start, end]
+        return np.where(start == end, 0.0, self.estimate.minutes(self.points[start], self.points[end]))
+
+    def replace(self, **changes: Any) -> "Problem":
+        """A validated copy with other values for some fields."""
+        return Problem.from_dict({name: getattr(self, name) for name in Problem.model_fields} | changes)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and self.to_dict() == other.to_dict()
+
+    @field_validator("localities", mode="before")
+    @classmethod
+    def _within_limit(cls, localities: Any) -> Any:
+        if isinstance(localities, list) and not 0 < len(localities) <= MAX_LOCALITIES:
+            raise ValueError(f"should list from 1 to {MAX_LOCALITIES:,} localities (found {len(localities):,})")
+        return localities
+
+    @field_validator("minutes")
+    @classmethod
+    def _read_minutes(cls, rows: Any, info: ValidationInfo) -> Matrix | None:
+        if rows is None:
+            return None
+        localities = info.data.get("localities")
+        if localities is None:
+            return read_matrix(rows)
+        if isinstance(rows, list | np.ndarray) and len(rows) != len(localities):
+            raise ValueError(f"has {len(rows)} rows for {len(localities)} localities")
+        return read_matrix(rows, lambda row: _name_and_id(localities[row]))
+
+    @field_serializer("minutes")
+    def _write_minutes(self, matrix: Matrix | None) -> list[list[float | None]] | None:
+        return None if matrix is None else write_matrix(matrix)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if faults := self._locality_faults() + self._travel_faults() + self._zone_faults():
+            raise InputError(*faults)
+        return self
+
+    def _locality_faults(self) -> list[str]:
+        first_row: dict[str, int] = {}
+        return [
+            f"localities[{row}]: the id {locality.id} is already used by localities[{first_row[locality.id]}]"
+            for row, locality in enumerate(self.localities)
+            if first_row.setdefault(locality.id, row) != row
+        ]
+
+    def _travel_faults(self) -> list[str]:
+        faults = [
+            f"no_transit[{row}]: no locality has the id {code}"
+            for row, pair in enumerate(self.no_transit)
+            for code in pair
+            if code not in self.position
+        ]
+        if (self.minutes is None) == (self.estimate is None):
+            faults.append("travel times: give either `minutes` or `estimate`, and not both")
+        elif self.estimate:
+            faults += [
+                f"localities[{row}] (id {locality.id}): needs `lon` and `lat`, because times are estimated"
+                for row, locality in enumerate(self.localities)
+                if locality.lon is None or locality.lat is None
+            ]
+        return faults
+
+    def _zone_faults(self) -> list[str]:
+        sizes = Counter(locality.zone for locality in self.localities)
+        faults = [
+            f"rules.{level}.zones: no locality is in the zone {zone}"
+            for level in LEVELS
+            for zone in self.rules.level(level).zones
+            if zone not in sizes
+        ]
+        groups = {"rules.cross_zones": sizes.total()} if self.rules.cross_zones else sizes
+        return faults + [
+            f"{'' if self.rules.cross_zones else 'zone '}{place}: {size:,} localities would share sites, "
+            f"over the limit of {MAX_LOCALITIES_SHARING_SITES:,}; plan them in smaller zones"
+            for place, size in groups.items()
+            if size > MAX_LOCALITIES_SHARING_SITES
+        ]
+
+
+def _name_and_id(locality: Locality) -> str:
+    return f"{locality.name} ({locality.id})" if locality.name else locality.id

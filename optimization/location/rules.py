@@ -1,0 +1,87 @@
+"""The rules that a plan must obey, and the prices that it is judged by. An omitted rule imposes nothing."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
+
+from optimization.files import Record
+
+LARGEST_AMOUNT = 1e12
+
+Level = Literal["centre", "extension"]
+LEVELS: tuple[Level, Level] = ("centre", "extension")
+Hierarchy = Literal["inclusive", "local", "exclusive"]
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _pair(value: Any) -> Any:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError("should be a pair [fewest, most], where most may be null")
+    return value
+
+
+def _in_order(pair: tuple[int, int | None]) -> tuple[int, int | None]:
+    if pair[1] is not None and pair[0] > pair[1]:
+        raise ValueError(f"the fewest sites ({pair[0]}) is above the most ({pair[1]})")
+    return pair
+
+
+Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST_AMOUNT)]
+Maximum = Annotated[float, Field(strict=True, gt=0, le=LARGEST_AMOUNT)]
+Count = Annotated[int, Field(strict=True, ge=0, le=10**9), BeforeValidator(_whole)]
+CountRange = Annotated[tuple[Count, Count | None], BeforeValidator(_pair), AfterValidator(_in_order)]
+
+
+class Weights(Record):
+    """What a person-minute to the local site and to the centre each count for."""
+
+    local: Amount = 0.5
+    centre: Amount = 0.5
+
+
+class Mobile(Record):
+    """R8: who may be left to a mobile unit, and the minutes that each such person is charged."""
+
+    below_population: Amount
+    minutes: Amount
+
+
+class LevelRules(Record):
+    """R6 and R7 for one level of site. `price` is in person-minutes; `zones` overrides `per_zone`."""
+
+    min_population: Amount = 0
+    max_population: Maximum | None = None
+    max_demand: Maximum | None = None
+    price: Amount = 0
+    per_zone: CountRange | None = None
+    zones: dict[str, CountRange | None] = Field(default_factory=dict)
+    total: CountRange | None = None
+
+    def range_in(self, zone: str) -> tuple[int, int | None]:
+        return self.zones.get(zone, self.per_zone) or (0, None)
+
+
+class Rules(Record):
+    hierarchy: Hierarchy = "inclusive"
+    max_minutes: Amount | None = None
+    cross_zones: StrictBool = False
+    weights: Weights = Weights()
+    mobile: Mobile | None = None
+    centre: LevelRules = LevelRules()
+    extension: LevelRules = LevelRules()
+
+    def level(self, level: Level) -> LevelRules:
+        return self.centre if level == "centre" else self.extension
+
+
+# The 30 minutes, 1,500, 6,000 (centre minimum) and 32,104 are Monteiro and Pascoal's (2005).
+# The extension maximum, the prices and the 60 minutes are assumptions.
+DEFAULT_RULES = Rules(
+    max_minutes=30,
+    mobile=Mobile(below_population=1500, minutes=60),
+    centre=LevelRules(min_population=6000, max_population=32104, price=100_000, per_zone=(1, None)),
+    extension=LevelRules(min_population=1500, max_population=6000, price=8000),
+)
