@@ -1,0 +1,120 @@
+"""Local care for the localities that no route takes, and the location rules that this breaks."""
+
+import math
+from collections import defaultdict
+from typing import Literal
+
+import numpy as np
+
+from optimization.location.check import broken_rules, within_reach
+from optimization.location.plan import Layout
+from optimization.location.problem import Locality, Problem
+from optimization.messages import Message, Value
+from optimization.routing.service import Unserved
+from optimization.routing.settings import MobileSettings
+
+BREACH_CODES = {
+    "R2_too_far": "breaks_reach",
+    "R2_no_transit": "breaks_transit",
+    "R4_other_centre": "breaks_coherence",
+    "R6_extension_under": "breaks_minimum",
+    "R6_extension_over": "breaks_maximum",
+    "R6_extension_over_demand": "breaks_demand",
+    "R7_extension_count": "breaks_zone_count",
+    "R7_extension_total": "breaks_total",
+    "R8_no_mobile": "breaks_mobile",
+    "R9_extension_forbidden": "breaks_forbidden",
+}
+
+
+def about(place: Locality, code: str, **values: Value) -> Message:
+    return Message(code=code, values={"place": place.label, **values}, localities=[place.id])
+
+
+class Fallbacks:
+    def __init__(self, problem: Problem, layout: Layout, settings: MobileSettings, replaced: list[str]) -> None:
+        self.problem, self.layout, self.settings = problem, layout, settings
+        self.no_transit = set(problem.no_transit)
+        self.sites: dict[str | None, list[int]] = defaultdict(list)
+        centres = layout.centres if problem.rules.hierarchy == "inclusive" else []
+        for code in sorted({*layout.extensions, *centres}.difference(replaced)):
+            row = problem.position[code]
+            self.sites[self._area(problem.localities[row])].append(row)
+
+    def _area(self, place: Locality) -> str | None:
+        return None if self.problem.rules.cross_zones else place.zone
+
+    def for_locality(self, place: Locality, reason: Message) -> Unserved:
+        fallback: Literal["extension", "nearest_site", "keeps_extension"] = "extension"
+        site, minutes = place, 0.0
+        if self.layout.assignments[place.id].local is not None:
+            fallback, outcome = "keeps_extension", about(place, "keeps_extension")
+        elif self.settings.fallback == "extension" and place.population > 0:
+            outcome = about(place, "gets_extension")
+        elif nearest := self._nearest_site(place):
+            fallback, (site, minutes) = "nearest_site", nearest
+            outcome = about(place, "gets_nearest_site", site=site.label, minutes=minutes)
+        else:
+            outcome = about(place, "gets_extension_no_site")
+        consultations = self.settings.consultations(place.population)
+        return Unserved(
+            locality=place.id,
+            population=place.population,
+            consultations=consultations,
+            service_minutes=consultations * self.settings.consultation_minutes,
+            reason=reason,
+            fallback=fallback,
+            site=site.id,
+            site_minutes=minutes,
+            outcome=outcome,
+        )
+
+    def _nearest_site(self, place: Locality) -> tuple[Locality, float] | None:
+        """The nearest site that keeps reach and coherence, or failing that the nearest of all."""
+        problem, assignments, rows = self.problem, self.layout.assignments, self.sites[self._area(place)]
+        minutes = problem.travel(problem.position[place.id], rows)
+        nearest = None
+        for option in np.argsort(minutes, kind="stable").tolist():
+            site, trip = problem.localities[rows[option]], float(minutes[option])
+            if trip < math.inf:
+                nearest = nearest or (site, trip)
+            if not within_reach(trip, problem.rules.max_minutes):
+                break
+            if (place.id, site.id) not in self.no_transit and assignments[site.id].centre == assignments[
+                place.id
+            ].centre:
+                return site, trip
+        return nearest
+
+
+def new_breaches(problem: Problem, before: Layout, after: Layout) -> list[Message]:
+    """The rules that `after` breaks, unless `before` broke them in just the same way."""
+    if (before.assignments, before.extensions) == (after.assignments, after.extensions):
+        return []
+    planned = _planned_part(problem, before)
+    known = {breach.model_dump_json() for breach in broken_rules(planned, before)}
+    found = [
+        Message(
+            code=BREACH_CODES.get(breach.code, "breaks_rule"),
+            values=breach.values | {"rule": breach.code.partition("_")[0]},
+            localities=breach.localities,
+        )
+        for breach in broken_rules(planned, after)
+        if breach.model_dump_json() not in known
+    ]
+    return sorted(found, key=lambda breach: (breach.localities, breach.code))
+
+
+def _planned_part(problem: Problem, layout: Layout) -> Problem:
+    """The problem without the localities that a partial layout leaves out."""
+    rows = np.array([row for row, place in enumerate(problem.localities) if place.id in layout.assignments])
+    if len(rows) == len(problem.localities):
+        return problem
+    # Built unchecked: the rules may name zones that are left out.
+    return Problem.model_construct(
+        localities=[problem.localities[row] for row in rows],
+        minutes=None if problem.estimate else problem.minutes[rows[:, None], rows],
+        estimate=problem.estimate,
+        no_transit=problem.no_transit,
+        rules=problem.rules,
+    )
