@@ -12,7 +12,12 @@ import numpy as np
 
 from optimization.compiled import kernel
 
-NONE = -1
+# NumPy integers, because Numba compiles a kernel once more for each plain integer constant that it is given.
+NONE: Any = np.int64(-1)
+ZERO: Any = np.int64(0)
+JOINS: Any = np.int64(1)
+LEAVES: Any = np.int64(-1)
+
 MEAN_REMOVED = 10
 LONGEST_STRING = 10
 SPLIT_STRING_CHANCE = 0.5
@@ -79,7 +84,7 @@ def _join(state: State, origin: int, destination: int) -> None:
 
 @kernel
 def _count(state: State, visit: int, step: int) -> None:
-    """Keep the totals true as a visit joins its route (`step` 1) or leaves it (-1)."""
+    """Keep the totals true as a visit JOINS or LEAVES its route."""
     totals, node = state.totals[0], state.nodes[visit]
     route, stop = state.routes[node.route], state.stops[node.stop]
     route.service += step * stop.service
@@ -102,7 +107,7 @@ def _link(state: State, visit: int, after: int) -> None:
     state.nodes[visit].route = state.nodes[after].route
     _join(state, visit, state.nodes[after].next)
     _join(state, after, visit)
-    _count(state, visit, np.int64(1))
+    _count(state, visit, JOINS)
 
 
 @kernel
@@ -110,7 +115,7 @@ def _unlink(state: State, visit: int) -> None:
     node = state.nodes[visit]
     _join(state, node.previous, node.next)
     _join(state, visit, visit)
-    _count(state, visit, np.int64(-1))
+    _count(state, visit, LEAVES)
     node.route = NONE
 
 
@@ -144,7 +149,7 @@ def _remove(state: State, visit: int) -> None:
 @kernel
 def _insert(state: State, visit: int, after: int) -> None:
     _link(state, visit, after)
-    _note(state, visit, np.int64(NONE))
+    _note(state, visit, NONE)
 
 
 @kernel
@@ -167,7 +172,7 @@ def _undo(state: State) -> None:
 @kernel
 def _new_route(state: State, depot: int) -> int:
     """The head of an empty route at this depot."""
-    totals, route = state.totals[0], np.int64(0)
+    totals, route = state.totals[0], ZERO
     while state.routes[route].size:
         route += 1
     totals.route_slots = max(totals.route_slots, route + 1)
@@ -272,7 +277,7 @@ def _recreate(state: State, may_open: bool) -> None:
             continue
         after, cost = _cheapest_position(state, visit)
         if may_open and state.stops[state.nodes[visit].stop].round_trip < cost:
-            depot, trip = _depot_for(state, visit, np.int64(0), cost)
+            depot, trip = _depot_for(state, visit, ZERO, cost)
             if trip < cost:
                 after = _new_route(state, depot)
         if after != NONE:
@@ -418,7 +423,7 @@ def _resum(state: State) -> None:
 @kernel
 def load(state: State, steps: Any) -> None:
     """Build routes from rows of (stop, depot). The depot is NONE where the stop continues the route before it."""
-    after = np.int64(NONE)
+    after = NONE
     for step in range(len(steps)):
         if steps[step, 1] != NONE:
             after = _new_route(state, steps[step, 1])
