@@ -1,0 +1,3 @@
+"""The Alcance web application and the `alcance` command."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,75 @@
+"""What an installation takes from its environment: its folder, secret key, database and broker."""
+
+import hashlib
+import os
+import secrets
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import dj_database_url
+import platformdirs
+from django.core.exceptions import ImproperlyConfigured
+
+SQLITE = "django.db.backends.sqlite3"
+# macOS allows 104 bytes in the path of a socket, and Linux 108.
+LONGEST_SOCKET_PATH = 100
+
+
+def open_home() -> Path:
+    """The folder that holds the installation's data, created private on first use."""
+    home = Path(os.environ.get("ALCANCE_HOME") or platformdirs.user_data_path("alcance")).expanduser().resolve()
+    try:
+        home.mkdir(mode=0o700, parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=home).close()
+    except OSError as error:
+        raise ImproperlyConfigured(f"ALCANCE_HOME: {home} is not a writable folder ({error.strerror})") from None
+    return home
+
+
+def secret_key(home: Path) -> str:
+    if key := os.environ.get("ALCANCE_SECRET_KEY"):
+        return key
+    path = home / "secret_key"
+    if not path.exists():
+        # Linking a finished file lets processes that start together agree on one whole key.
+        with tempfile.NamedTemporaryFile("w", dir=home) as draft:
+            draft.write(secrets.token_urlsafe(48))
+            draft.flush()
+            try:
+                os.link(draft.name, path)
+            except FileExistsError:
+                pass
+            except OSError:  # a file system without links
+                path.write_text(Path(draft.name).read_text())
+    if not (key := path.read_text().strip()):
+        raise ImproperlyConfigured(f"{path} is empty; delete it to get a new key, which signs everyone out")
+    return key
+
+
+def database(home: Path) -> dict[str, Any]:
+    chosen: dict[str, Any] = {"ENGINE": SQLITE, "NAME": str(home / "alcance.sqlite3")}
+    try:
+        if url := os.environ.get("DATABASE_URL"):
+            chosen = dict(dj_database_url.parse(url))
+    except ValueError:
+        raise ImproperlyConfigured("DATABASE_URL should look like postgres://user:password@host:5432/name") from None
+    if chosen["ENGINE"] == SQLITE:
+        # The web server and the worker write to one file: writers queue, and readers never wait.
+        chosen["OPTIONS"] = {"timeout": 30, "transaction_mode": "IMMEDIATE", "init_command": "PRAGMA journal_mode=WAL"}
+    return chosen
+
+
+def external_broker() -> str | None:
+    url = os.environ.get("REDIS_URL") or None
+    if url and not url.startswith(("redis://", "rediss://", "redis+socket://")):
+        raise ImproperlyConfigured("REDIS_URL should look like redis://host:6379/0")
+    return url
+
+
+def broker_socket(home: Path) -> Path:
+    """Where the embedded broker listens: in the home, unless a socket or a URL could not have that path."""
+    path = home / "broker" / "socket"
+    if len(os.fsencode(path)) <= LONGEST_SOCKET_PATH and not set(str(path)) & set("?#%;"):
+        return path
+    return Path("/tmp") / f"alcance-{hashlib.sha256(os.fsencode(home)).hexdigest()[:16]}" / "socket"

@@ -1,0 +1,51 @@
+"""Numbers as the reader's language writes them, and as people type them."""
+
+import re
+from decimal import Decimal
+
+from django import template
+from django.utils.formats import get_format, number_format
+
+register = template.Library()
+
+NO_VALUE = "\N{EN DASH}"
+
+
+@register.filter
+def number(value: float | None, places: int = 2) -> str:
+    """Round to at most `places` decimals, and group the digits."""
+    if value is None:
+        return NO_VALUE
+    return exact_number(round(value, places))
+
+
+def exact_number(value: float) -> str:
+    return number_format(f"{Decimal(repr(float(value))).normalize():f}", force_grouping=True)
+
+
+@register.filter
+def percent(share: float | None, places: int = 1) -> str:
+    """A share that is not quite none or all never reads as 0% or 100%."""
+    if share is None:
+        return NO_VALUE
+    step = 10**-places
+    shown = min(max(100 * share, step), 100 - step) if 0 < share < 1 else 100 * share
+    return f"{number(shown, places)}%"
+
+
+@register.filter
+def duration(minutes: float) -> str:
+    hours, rest = divmod(round(minutes), 60)
+    return f"{hours} h {rest:02} min" if hours else f"{rest} min"
+
+
+def read_number(text: str) -> float:
+    """Read `1 500`, `1.500,5` or `1,500.5`. Where either reading fits, as in `1.500`, the language decides."""
+    digits = re.sub(r"\s", "", text)
+    decimal = get_format("DECIMAL_SEPARATOR")
+    other = "," if decimal == "." else "."
+    for group, point in ((other, decimal), (decimal, other)):
+        grouped = rf"[1-9]\d{{0,2}}(?:{re.escape(group)}\d{{3}})+"
+        if re.fullmatch(rf"-?(?:{grouped}|\d*)(?:{re.escape(point)}\d+)?", digits, re.ASCII):
+            return float(digits.replace(group, "").replace(point, "."))
+    raise ValueError(f"not a number: {text!r}")

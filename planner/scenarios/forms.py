@@ -1,0 +1,166 @@
+"""The scenario form. Whatever it does not show of a scenario, it keeps."""
+
+import copy
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from optimization.location.rules import DEFAULT_RULES, LEVELS, Level
+from optimization.routing import ARTICLE_SETTINGS, PRACTICAL_SETTINGS, MobileSettings
+from optimization.routing.settings import DAY_MINUTES
+from planner.scenarios.fields import NumberField
+from planner.scenarios.models import Scenario
+from planner.scenarios.problems import save_scenario
+from planner.scenarios.questions import ASSUMED, SECTIONS, Question
+from planner.scenarios.wording import exceptions_of, read_answer
+
+QUESTIONS = [question for section in SECTIONS for question in (*section.questions, *section.more)]
+SCOPES = ("per_zone", "total")
+
+
+class ScenarioForm(forms.Form):
+    """Fields are named after their place in the scenario, as in `rules.centre.price`."""
+
+    ASSUMED = ASSUMED
+
+    def __init__(self, scenario: Scenario, data: Any = None) -> None:
+        super().__init__(data)
+        self.scenario = scenario
+        self.fields.update({question.path: copy.deepcopy(question.field) for question in QUESTIONS})
+        answers = _answers_of(scenario)
+        self.initial = {question.path: read_answer(answers, question.path) for question in QUESTIONS}
+        self._offer_years()
+        self._offer_exceptions()
+
+    def _offer_years(self) -> None:
+        years = [(year, str(year)) for year in self.scenario.territory.population_years()]
+        if len(years) > 1:
+            self.fields["population_year"].choices = [("", _("The latest")), *years]  # type: ignore[attr-defined]
+        else:
+            del self.fields["population_year"]
+
+    def _offer_exceptions(self) -> None:
+        self.exceptions = exceptions_of(self.scenario)
+        if self.exceptions:
+            self.fields["exceptions"].choices = list(self.exceptions.items())  # type: ignore[attr-defined]
+            self.initial["exceptions"] = list(self.exceptions)
+        else:
+            del self.fields["exceptions"]
+
+    def sections(self) -> Iterator[dict[str, Any]]:
+        def shown(questions: tuple[Question, ...]) -> list[forms.BoundField]:
+            return [self[question.path] for question in questions if question.path in self.fields]
+
+        for section in SECTIONS:
+            more = shown(section.more)
+            yield {
+                "about": section,
+                "fields": shown(section.questions),
+                "more": more,
+                "open": any(f.errors for f in more),
+            }
+
+    def presets(self) -> list[tuple[str, str]]:
+        """Each preset's name, and what it would put in the fields."""
+
+        def answers(settings: MobileSettings) -> str:
+            values = {f"mobile_settings.{key}": value for key, value in settings.model_dump().items()}
+            return json.dumps(
+                {path: self.fields[path].prepare_value(value) for path, value in values.items() if path in self.fields}
+            )
+
+        return [
+            (_("Practical: weekly, 7 hours"), answers(PRACTICAL_SETTINGS)),
+            (_("The article's: daily, 3 hours"), answers(ARTICLE_SETTINGS)),
+        ]
+
+    def clean(self) -> dict[str, Any]:
+        for level in LEVELS:
+            for scope in SCOPES:
+                self._check_order(f"rules.{level}.{scope}.0", f"rules.{level}.{scope}.1")
+            self._check_order(f"rules.{level}.min_population", f"rules.{level}.max_population")
+        self._check_order("mobile_settings.min_visit_minutes", "mobile_settings.shift_minutes")
+        if self.cleaned_data.get("allow_mobile"):
+            for path in ("rules.mobile.below_population", "rules.mobile.minutes"):
+                if path not in self.errors and self.cleaned_data[path] is None:
+                    self.add_error(path, _("Mobile units need this figure."))
+        if not self.errors and self._day_runs_over():
+            text = _("The last shift would end after midnight. Start earlier, or use fewer or shorter shifts.")
+            self.add_error("mobile_settings.start_time", text)
+        return self.cleaned_data
+
+    def _check_order(self, low: str, high: str) -> None:
+        least, most = self.cleaned_data.get(low), self.cleaned_data.get(high)
+        if least is not None and most is not None and least > most:
+            values = {"field": self.fields[low].label, "value": NumberField.show(least)}
+            self.add_error(high, _("This cannot be less than “%(field)s” (%(value)s).") % values)
+
+    def _day_runs_over(self) -> bool:
+        settings = MobileSettings.model_construct(**self._answers()["mobile_settings"])
+        return settings.shift_start(settings.shifts_per_day - 1) + settings.shift_minutes > DAY_MINUTES
+
+    def _answers(self) -> dict[str, Any]:
+        answers = _answers_of(self.scenario)
+        for path, value in self.cleaned_data.items():
+            *parents, last = path.split(".")
+            holder: Any = read_answer(answers, ".".join(parents)) if parents else answers
+            holder[int(last) if last.isdigit() else last] = value
+        if not answers.pop("allow_mobile"):
+            answers["rules"]["mobile"] = None
+        for level in LEVELS:
+            _close_ranges(answers["rules"], level)
+        kept = answers.pop("exceptions")
+        for key in self.exceptions.keys() - set(kept or []):
+            _drop_exception(answers, key)
+        return answers
+
+    def save(self) -> Scenario | None:
+        """Store the scenario, or else add to the form's errors."""
+        changed = copy.copy(self.scenario)
+        for name, value in self._answers().items():
+            setattr(changed, name, value)
+        try:
+            return save_scenario(changed)
+        except ValidationError as error:
+            for name, faults in error.message_dict.items():
+                self.add_error(name if name in self.fields else None, ValidationError(faults))
+            return None
+
+
+def _answers_of(scenario: Scenario) -> dict[str, Any]:
+    """A copy of the scenario in which every path of the form leads somewhere."""
+    rules = copy.deepcopy(scenario.rules)
+    for level in LEVELS:
+        for scope in SCOPES:
+            fewest, most = rules[level][scope] or (0, None)
+            rules[level][scope] = [fewest or None, most]
+    return copy.deepcopy(scenario.choices()) | {
+        "name": scenario.title,
+        "description": scenario.blurb,
+        "allow_mobile": rules["mobile"] is not None,
+        "rules": rules | {"mobile": rules["mobile"] or DEFAULT_RULES.to_dict()["mobile"]},
+        "site_states": copy.deepcopy(scenario.site_states),
+        "exceptions": None,
+    }
+
+
+def _close_ranges(rules: dict[str, Any], level: Level) -> None:
+    for scope in SCOPES:
+        fewest, most = rules[level][scope]
+        rules[level][scope] = None if not fewest and most is None else [fewest or 0, most]
+
+
+def _drop_exception(answers: dict[str, Any], key: str) -> None:
+    match key.split(":", 2):
+        case ["zone", level, zone]:
+            del answers["rules"][level]["zones"][zone]
+        case ["site", level, code]:
+            del answers["site_states"][code][level]
+        case ["demand", level]:
+            answers["rules"][level]["max_demand"] = None
+        case _:
+            answers["given_plan"] = None

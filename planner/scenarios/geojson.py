@@ -1,0 +1,68 @@
+"""A run as GeoJSON: what the map draws and the API returns."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import shapely
+
+from planner.scenarios.results import Result
+from planner.scenarios.timetables import timetable
+from planner.territories.areas import Area, Point, areas_of, distinct_colours, merge_by
+from planner.territories.geojson import COLOURS, Feature, base_features, collection, feature
+
+SHADES = 4  # as many as areas.js defines
+
+
+def run_geojson(result: Result) -> dict[str, Any]:
+    points = dict(zip(result.problem.position, map(tuple, result.problem.points.tolist()), strict=True))
+    areas = areas_of(result.run.scenario.territory, points)
+    rows = result.localities
+    districts = merge_by([row["centre"] for row in rows], [areas[row["code"]].shape for row in rows])
+    return collection(
+        [
+            *base_features(rows, points, areas, _paints(rows, areas)),
+            *(
+                feature(shape, kind="district", code=code, name=result.name_of(code))
+                for code, shape in districts.items()
+            ),
+            *_assignments(rows, points),
+            *_routes(result, points),
+        ],
+        result.run.credits,
+    )
+
+
+def _paints(rows: list[dict[str, Any]], areas: dict[str, Area]) -> dict[str, tuple[int, int | None]]:
+    """A colour for each centre's district and, inside it, a shade for each local site."""
+    planned = [row for row in rows if row["centre"]]
+    colours = distinct_colours(
+        [row["centre"] for row in planned], [areas[row["code"]].shape for row in planned], COLOURS
+    )
+    in_district = defaultdict(list)
+    for row in planned:
+        if row["local"]:
+            in_district[row["centre"]].append(row)
+    shades = {
+        centre: distinct_colours([row["local"] for row in users], [areas[row["code"]].shape for row in users], SHADES)
+        for centre, users in in_district.items()
+    }
+    return {row["code"]: (colours[row["centre"]], shades.get(row["centre"], {}).get(row["local"])) for row in planned}
+
+
+def _assignments(rows: list[dict[str, Any]], points: dict[str, Point]) -> Iterator[Feature]:
+    for row in rows:
+        for level in ("local", "centre") if row["hosts_extension"] else ("local",):
+            if row[level] not in (None, row["code"]):
+                line = shapely.LineString([points[row["code"]], points[row[level]]])
+                minutes = row[f"{level}_minutes"]
+                yield feature(line, kind="assignment", level=level, code=row["code"], site=row[level], minutes=minutes)
+
+
+def _routes(result: Result, points: dict[str, Point]) -> Iterator[Feature]:
+    for vehicle in (timetable(result) or {}).get("vehicles", []):
+        for route in vehicle["routes"]:
+            stops = [visit["code"] for visit in route["visits"]]
+            line = shapely.LineString([points[code] for code in (vehicle["depot"], *stops, vehicle["depot"])])
+            facts = {key: value for key, value in route.items() if key != "visits"}
+            yield feature(line, kind="route", vehicle=vehicle["vehicle"], depot=vehicle["depot"], stops=stops, **facts)

@@ -1,0 +1,12 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand
+
+from planner.scenarios.runs import sweep_runs
+
+
+class Command(BaseCommand):
+    help = "Restart runs whose worker went silent. `alcance serve` does this by itself every few seconds."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        sweep_runs()

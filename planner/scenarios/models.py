@@ -1,0 +1,133 @@
+"""A scenario is what a planner asks for and may edit. A run is one answer, and never changes once it ends."""
+
+from typing import Any
+
+from django.conf import settings
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext
+
+from optimization.location.rules import DEFAULT_RULES
+from optimization.routing.settings import PRACTICAL_SETTINGS
+from planner.territories.models import Territory
+
+LONGEST_NAME = 200
+LONGEST_DESCRIPTION = 2000
+LONGEST_SEARCH_SECONDS = 3600
+LARGEST_SEED = 2**31 - 1
+
+
+def default_rules() -> dict[str, Any]:
+    return DEFAULT_RULES.model_dump(mode="json")
+
+
+def default_mobile_settings() -> dict[str, Any]:
+    return PRACTICAL_SETTINGS.model_dump(mode="json")
+
+
+class Method(models.TextChoices):
+    AUTO = "auto", _("Search, then prove")
+    HEURISTIC = "heuristic", _("Search only")
+    EXACT = "exact", _("Exact method only")
+
+
+class Brief(models.Model):
+    """The choices that a run copies from its scenario as they are."""
+
+    COPIED = ("population_year", "mobile_settings", "given_plan", "method", "seconds", "seed")
+
+    population_year = models.PositiveSmallIntegerField(null=True, blank=True)  # None is the latest
+    mobile_settings = models.JSONField(default=default_mobile_settings)
+    given_plan = models.JSONField(null=True, blank=True)  # sites and assignments to evaluate, in place of a search
+    method = models.CharField(max_length=16, choices=Method, default=Method.AUTO)
+    seconds = models.FloatField(
+        default=10, validators=[MinValueValidator(1), MaxValueValidator(LONGEST_SEARCH_SECONDS)]
+    )
+    seed = models.PositiveIntegerField(default=0, validators=[MaxValueValidator(LARGEST_SEED)])
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        abstract = True
+
+    def choices(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.COPIED}
+
+
+class Scenario(Brief):
+    territory = models.ForeignKey(Territory, models.CASCADE, related_name="scenarios")
+    name = models.CharField(max_length=LONGEST_NAME)
+    description = models.TextField(max_length=LONGEST_DESCRIPTION, blank=True)
+    rules = models.JSONField(default=default_rules)
+    site_states = models.JSONField(default=dict, blank=True)  # {locality code: {level: state}}
+    based_on = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
+    updated_at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("scenario", args=[self.pk])
+
+    # The example's scenarios are stored in English and shown in the reader's language.
+    @property
+    def title(self) -> str:
+        return pgettext("example", self.name)
+
+    @property
+    def blurb(self) -> str:
+        return pgettext("example", self.description) if self.description else ""
+
+
+class Run(Brief):
+    class Status(models.TextChoices):
+        QUEUED = "queued", _("Waiting")
+        RUNNING = "running", _("Running")
+        FINISHED = "finished", _("Finished")
+        CANCELLED = "cancelled", _("Cancelled")
+        FAILED = "failed", _("Failed")
+
+    class Failure(models.TextChoices):
+        ERROR = "error", _("The solver met an error. The server's log has the details.")
+        WORKER_LOST = "worker_lost", _("The worker stopped on every attempt, perhaps for lack of memory.")
+
+    ACTIVE = (Status.QUEUED, Status.RUNNING)
+    DOCUMENTS = ("problem", "zone_names", "given_plan", "plan", "mobile_service")
+
+    scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="runs")
+    problem = models.JSONField()
+    zone_names = models.JSONField()
+    credits = models.TextField(blank=True)
+    software_version = models.CharField(max_length=32)
+
+    status = models.CharField(max_length=16, choices=Status, default=Status.QUEUED, db_index=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    cancel_requested = models.BooleanField(default=False)
+    sent_at = models.DateTimeField(null=True, blank=True)  # when the broker last accepted it
+    started_at = models.DateTimeField(null=True, blank=True)
+    heartbeat_at = models.DateTimeField(null=True, blank=True)
+    finished_at = models.DateTimeField(null=True, blank=True)
+    progress = models.JSONField(default=dict, blank=True)
+    failure = models.CharField(max_length=16, choices=Failure, blank=True)
+
+    plan = models.JSONField(null=True, blank=True)
+    mobile_service = models.JSONField(null=True, blank=True)
+    summary = models.JSONField(null=True, blank=True)  # the headline figures, so that lists need not read the plan
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"run {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("run", args=[self.pk])
+
+    @property
+    def active(self) -> bool:
+        return self.status in self.ACTIVE

@@ -1,0 +1,259 @@
+"""What the scenario form asks, in a planner's words."""
+
+from typing import Any, NamedTuple
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from optimization.location.rules import Level
+from optimization.routing.settings import DAY_MINUTES
+from planner.scenarios.fields import ClockField, NumberField
+from planner.scenarios.models import LARGEST_SEED, LONGEST_DESCRIPTION, LONGEST_NAME, LONGEST_SEARCH_SECONDS, Method
+
+MOST_SITES = 100_000
+NO_LIMIT = _("Leave empty for no limit.")
+
+# Defaults that come from no norm and no study.
+ASSUMED = {
+    "rules.centre.price",
+    "rules.extension.price",
+    "rules.extension.max_population",
+    "rules.mobile.minutes",
+    "mobile_settings.frequency",
+    "mobile_settings.shift_minutes",
+    "mobile_settings.share",
+    "mobile_settings.min_visit_minutes",
+}
+
+
+class Question(NamedTuple):
+    path: str
+    field: forms.Field
+
+
+class Section(NamedTuple):
+    name: str
+    title: Any
+    intro: Any
+    questions: tuple[Question, ...]
+    more: tuple[Question, ...] = ()  # folded away at first
+
+
+def _number(path: str, label: Any, help_text: Any = "", **options: Any) -> Question:
+    return Question(path, NumberField(label=label, help_text=help_text, **options))
+
+
+def _limit(path: str, label: Any, help_text: Any = NO_LIMIT, **options: Any) -> Question:
+    return _number(path, label, help_text, required=False, **options)
+
+
+def _count(path: str, label: Any, help_text: Any = NO_LIMIT, least: int = 0) -> Question:
+    return _limit(path, label, help_text, whole=True, least=least, most=MOST_SITES)
+
+
+def _choice(path: str, label: Any, choices: Any, help_text: Any = "", **options: Any) -> Question:
+    return Question(path, forms.ChoiceField(label=label, choices=choices, help_text=help_text, **options))
+
+
+def _switch(path: str, label: Any) -> Question:
+    return Question(path, forms.BooleanField(label=label, required=False))
+
+
+def _site_questions(level: Level, price_help: Any, most_help: Any) -> dict[str, Any]:
+    rules = f"rules.{level}"
+    return {
+        "questions": (
+            _number(f"{rules}.min_population", _("Fewest people served"), _("A site with fewer is not opened.")),
+            _limit(f"{rules}.max_population", _("Most people served"), most_help, above_zero=True),
+            _number(f"{rules}.price", _("Travel it must save to be worth opening"), price_help),
+        ),
+        "more": (
+            _count(f"{rules}.per_zone.0", _("Fewest in each zone")),
+            _count(f"{rules}.per_zone.1", _("Most in each zone")),
+            _count(f"{rules}.total.0", _("Fewest in the territory")),
+            _count(f"{rules}.total.1", _("Most in the territory")),
+        ),
+    }
+
+
+_ABOUT = Section(
+    "about",
+    _("Scenario"),
+    _("The defaults make a sensible plan. Change only what you want to test."),
+    (
+        Question("name", forms.CharField(label=_("Name"), max_length=LONGEST_NAME)),
+        Question(
+            "description",
+            forms.CharField(
+                label=_("Notes"), max_length=LONGEST_DESCRIPTION, required=False, widget=forms.Textarea({"rows": 2})
+            ),
+        ),
+        Question(
+            "population_year",
+            forms.TypedChoiceField(label=_("Year of the population"), coerce=int, empty_value=None, required=False),
+        ),
+        Question(
+            "exceptions",
+            forms.MultipleChoiceField(
+                label=_("Special rules"),
+                help_text=_("These come before the general rules below. Untick one to remove it."),
+                required=False,
+                widget=forms.CheckboxSelectMultiple,
+            ),
+        ),
+    ),
+)
+
+_REACH = Section(
+    "reach",
+    _("Reach"),
+    _("Every freguesia gets a health centre, for full care, and a place for local care."),
+    (
+        _limit(
+            "rules.max_minutes", _("Longest trip to local care (minutes)"), _("The norm is 30. Empty means no limit.")
+        ),
+        _switch("rules.cross_zones", _("People may use a site in another zone")),
+        _choice(
+            "rules.hierarchy",
+            _("Who gets local care at a health centre"),
+            [
+                ("inclusive", _("Any freguesia")),
+                ("local", _("Only the centre's own freguesia")),
+                ("exclusive", _("Nobody: local care is given only at extensions")),
+            ],
+            widget=forms.RadioSelect,
+        ),
+    ),
+    (
+        _number("rules.weights.local", _("Weight of trips to local care"), _("Raise it to favour short local trips.")),
+        _number("rules.weights.centre", _("Weight of trips to the centre"), _("Equal weights value both trips alike.")),
+    ),
+)
+
+_CENTRES = Section(
+    "centres",
+    _("Health centres"),
+    _("A centre serves its whole district, the users of its extensions included."),
+    **_site_questions(
+        "centre",
+        _("In person-minutes: 100,000 is 10 minutes for 10,000 people. Lower it to get more centres."),
+        _("A larger town gets several units. Empty means no limit."),
+    ),
+)
+
+_EXTENSIONS = Section(
+    "extensions",
+    _("Extensions"),
+    _("An extension gives local care and belongs to one centre."),
+    **_site_questions(
+        "extension",
+        _("In person-minutes: 8,000 is 4 minutes for 2,000 people. Lower it to get more extensions."),
+        _("A larger town gets several units. Empty means no limit."),
+    ),
+)
+
+_MOBILE = Section(
+    "mobile",
+    _("Mobile units"),
+    _("A vehicle takes local care to small freguesias that no site serves."),
+    (
+        _switch("allow_mobile", _("Small freguesias may be left to a mobile unit")),
+        _limit("rules.mobile.below_population", _("Only those with fewer people than"), _("The norm is 1,500.")),
+        _limit(
+            "rules.mobile.minutes",
+            _("Minutes counted for each person left to it"),
+            _("The higher this is, the more the plan prefers fixed sites."),
+        ),
+    ),
+)
+
+_SERVICE = Section(
+    "service",
+    _("Mobile service"),
+    _("How the vehicles work. Start from a preset, then change what you need."),
+    (
+        _choice(
+            "mobile_settings.frequency",
+            _("Visits"),
+            [("daily", _("Daily")), ("weekly", _("Weekly")), ("fortnightly", _("Fortnightly"))],
+            _("A freguesia with more work than one shift gets several."),
+        ),
+        _number(
+            "mobile_settings.shift_minutes",
+            _("Length of a shift (minutes)"),
+            _("Travel and care together."),
+            above_zero=True,
+            most=DAY_MINUTES,
+        ),
+        _number(
+            "mobile_settings.share",
+            _("Consultations given on board (%)"),
+            _("People go to their centre for the rest."),
+            above_zero=True,
+            most=100,
+            percent=True,
+        ),
+        _count("mobile_settings.fleet", _("Vehicles available"), _("Leave empty to use as few as the routes need.")),
+        _limit(
+            "mobile_settings.replace_below_population",
+            _("Replace extensions with fewer people than"),
+            _("Only those that serve a single freguesia. Leave empty to replace none."),
+        ),
+        _choice(
+            "mobile_settings.fallback",
+            _("A freguesia that no route can take"),
+            [("nearest_site", _("Uses the nearest site")), ("extension", _("Gets a small extension"))],
+        ),
+    ),
+    (
+        _number(
+            "mobile_settings.consultations_per_year", _("Consultations a person a year"), above_zero=True, most=365
+        ),
+        _number(
+            "mobile_settings.consultation_minutes",
+            _("Minutes a consultation, with preparation"),
+            above_zero=True,
+            most=DAY_MINUTES,
+        ),
+        _number("mobile_settings.working_days_per_year", _("Working days a year"), whole=True, least=1, most=366),
+        _number(
+            "mobile_settings.min_visit_minutes",
+            _("Shortest visit (minutes)"),
+            _("However few people live there."),
+            most=DAY_MINUTES,
+        ),
+        Question("mobile_settings.start_time", ClockField(label=_("The first shift starts at"))),
+        _number("mobile_settings.shifts_per_day", _("Shifts a vehicle a day"), whole=True, least=1, most=4),
+        _number("mobile_settings.break_minutes", _("Break between shifts (minutes)"), most=DAY_MINUTES),
+        _number("mobile_settings.min_localities", _("Fewest freguesias on a route"), whole=True, least=1, most=20),
+        _limit("mobile_settings.max_consultations", _("Most consultations in a shift"), above_zero=True),
+        _count("mobile_settings.max_depots", _("Most depots"), least=1),
+        _choice(
+            "mobile_settings.depots",
+            _("Vehicles are based at"),
+            [("centres", _("Health centres")), ("localities", _("Freguesias that they serve"))],
+        ),
+        _switch("mobile_settings.cross_zones", _("A route may cross zones")),
+    ),
+)
+
+_SEARCH = Section(
+    "search",
+    _("Search"),
+    _("The search stops early once it proves that no plan is better."),
+    (
+        _number(
+            "seconds",
+            _("Time limit (seconds)"),
+            _("Mobile routes may take up to a third more."),
+            least=1,
+            most=LONGEST_SEARCH_SECONDS,
+        ),
+    ),
+    (
+        _choice("method", _("Method"), Method.choices),
+        _number("seed", _("Random seed"), _("Another number tries other paths."), whole=True, most=LARGEST_SEED),
+    ),
+)
+
+SECTIONS = (_ABOUT, _REACH, _CENTRES, _EXTENSIONS, _MOBILE, _SERVICE, _SEARCH)

@@ -1,0 +1,148 @@
+"""A run's stored documents, read into what pages and API show. Sentences come out in the active language."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+from django.utils.translation import gettext, gettext_lazy
+
+from optimization import location, routing
+from optimization.analysis import Access, SiteLoad, access_of, indicators_of, site_loads
+from optimization.location.plan import Layout, Plan, Remedy
+from optimization.location.problem import Problem
+from optimization.messages import Message
+from optimization.routing.service import MobileService
+from planner.formatting import number
+from planner.scenarios.models import Run
+
+CARE_LABELS = {
+    "site": "",
+    "mobile": gettext_lazy("Mobile unit"),
+    "own_extension": gettext_lazy("Small extension of its own"),
+    "nearest_site": gettext_lazy("Nearest site"),
+    "unplanned": gettext_lazy("No plan"),
+}
+CARE_OF_FALLBACK = {"extension": "own_extension", "nearest_site": "nearest_site", "keeps_extension": "site"}
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A remedy, numbered from 1 across the whole run."""
+
+    number: int
+    text: str
+    remedy: Remedy
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    zones: list[str]
+    zone_names: list[str]
+    reasons: list[str]
+    offers: list[Offer]
+
+
+class Result:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+
+    @cached_property
+    def problem(self) -> Problem:
+        return Problem.from_dict(self.run.problem)
+
+    @cached_property
+    def plan(self) -> Plan | None:
+        return None if self.run.plan is None else Plan.from_dict(self.run.plan)
+
+    @cached_property
+    def service(self) -> MobileService | None:
+        return None if self.run.mobile_service is None else MobileService.from_dict(self.run.mobile_service)
+
+    @cached_property
+    def layout(self) -> Layout:
+        """What people would get: the zones that have a plan, after the mobile units' replacements and fallbacks."""
+        located = self.plan and (self.plan if self.plan.found else self.plan.partial)
+        if located is None:
+            return Layout()
+        return self.service.effective_layout(self.problem, located) if self.service else located
+
+    @cached_property
+    def access(self) -> list[Access]:
+        return access_of(self.problem, self.layout)
+
+    @cached_property
+    def sites(self) -> list[SiteLoad]:
+        return site_loads(self.layout, self.access)
+
+    def name_of(self, code: str) -> str:
+        return self.problem.localities[self.problem.position[code]].label
+
+    def say(self, message: Message, texts: Mapping[str, str] = routing.TEXTS) -> str:
+        return message.render(texts, translate=gettext, number=number, zone_names=self.run.zone_names)
+
+    @cached_property
+    def obstacles(self) -> list[Obstacle]:
+        """Why zones have no plan, and what would give them one."""
+        numbers = count(1)
+        return [
+            Obstacle(
+                zones=conflict.zones,
+                zone_names=[self.run.zone_names[zone] for zone in conflict.zones],
+                reasons=[self.say(reason, location.TEXTS) for reason in conflict.reasons],
+                offers=[
+                    Offer(next(numbers), " ".join(self.say(step, location.TEXTS) for step in remedy.steps), remedy)
+                    for remedy in conflict.remedies
+                ],
+            )
+            for conflict in (self.plan.conflicts if self.plan else [])
+        ]
+
+    @cached_property
+    def localities(self) -> list[dict[str, Any]]:
+        """One row for every locality, planned or not. The table, the map and the API all show these."""
+        centres, extensions = set(self.layout.centres), set(self.layout.extensions)
+        unserved = {place.locality: place for place in self.service.unserved} if self.service else {}
+        routes = {place.locality: place.routes for place in self.service.served} if self.service else {}
+
+        def row(access: Access) -> dict[str, Any]:
+            place, left = access.place, unserved.get(access.place.id)
+            care = "mobile" if access.mobile else "site" if access.planned else "unplanned"
+            care = CARE_OF_FALLBACK[left.fallback] if left else care
+            return {
+                "code": place.id,
+                "name": place.label,
+                "zone": place.zone,
+                "zone_name": self.run.zone_names[place.zone],
+                "population": place.population,
+                "hosts_centre": place.id in centres,
+                "hosts_extension": place.id in extensions,
+                "care": care,
+                "care_label": str(CARE_LABELS[care]),
+                "local": access.local and access.local.id,
+                "local_name": access.local and access.local.label,
+                "local_minutes": access.local_minutes,
+                "centre": access.centre and access.centre.id,
+                "centre_name": access.centre and access.centre.label,
+                "centre_minutes": access.centre_minutes,
+                "within_reach": access.within_reach,
+                "routes": routes.get(place.id, []),
+                "note": f"{self.say(left.reason)} {self.say(left.outcome)}" if left else "",
+            }
+
+        return [row(access) for access in self.access]
+
+    def summary(self) -> dict[str, Any] | None:
+        if self.plan is None:
+            return None
+        return {
+            "status": self.plan.status,
+            "given": self.run.given_plan is not None,
+            "objective": self.plan.objective,
+            "bound": self.plan.bound,
+            "gap": self.plan.gap,
+            **asdict(indicators_of(self.problem, self.layout)),
+            "routes": len(self.service.routes) if self.service else 0,
+            "vehicles": len(self.service.vehicles) if self.service else 0,
+        }

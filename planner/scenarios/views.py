@@ -1,0 +1,78 @@
+"""The pages of scenarios."""
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from planner import access
+from planner.access import signed_in
+from planner.scenarios.forms import ScenarioForm
+from planner.scenarios.models import LONGEST_NAME, Scenario
+from planner.scenarios.runs import start_run
+
+
+def _visible(request: HttpRequest, pk: int) -> Scenario:
+    return get_object_or_404(access.scenarios(signed_in(request)), pk=pk)
+
+
+def open_scenario(request: HttpRequest, pk: int) -> HttpResponse:
+    latest = access.runs(signed_in(request)).filter(scenario=_visible(request, pk)).first()
+    return redirect(latest) if latest else redirect("scenario-edit", pk)
+
+
+def create(request: HttpRequest, territory_id: int) -> HttpResponse:
+    territory = get_object_or_404(access.territories(signed_in(request)), pk=territory_id)
+    return _form_page(request, Scenario(territory=territory, created_by=signed_in(request)))
+
+
+def edit(request: HttpRequest, pk: int) -> HttpResponse:
+    return _form_page(request, _visible(request, pk))
+
+
+def duplicate(request: HttpRequest, pk: int) -> HttpResponse:
+    original = _visible(request, pk)
+    scenario = Scenario(
+        **original.choices(),
+        territory=original.territory,
+        name=(_("Copy of %(name)s") % {"name": original.title})[:LONGEST_NAME],
+        rules=original.rules,
+        site_states=original.site_states,
+        based_on=original,
+        created_by=signed_in(request),
+    )
+    return _form_page(request, scenario)
+
+
+def _form_page(request: HttpRequest, scenario: Scenario) -> HttpResponse:
+    form = ScenarioForm(scenario, request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        with transaction.atomic():
+            saved = form.save()
+            if saved and "save_only" not in request.POST:
+                return redirect(start_run(saved, signed_in(request)))
+        if saved:
+            messages.success(request, _("The scenario is saved."))
+            return redirect(saved.territory)
+    return render(request, "scenarios/form.html", {"form": form, "scenario": scenario, "territory": scenario.territory})
+
+
+@require_POST
+def run(request: HttpRequest, pk: int) -> HttpResponse:
+    try:
+        return redirect(start_run(_visible(request, pk), signed_in(request)))
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+        return redirect("scenario-edit", pk)
+
+
+def delete(request: HttpRequest, pk: int) -> HttpResponse:
+    scenario = _visible(request, pk)
+    if request.method != "POST":
+        return render(request, "scenarios/delete.html", {"scenario": scenario, "territory": scenario.territory})
+    scenario.delete()
+    messages.success(request, _("The scenario was deleted."))
+    return redirect(scenario.territory)

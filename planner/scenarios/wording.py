@@ -1,0 +1,138 @@
+"""Rules, stages and outcomes in a planner's words."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from optimization.location.rules import LEVELS, Level, Rules
+from planner.formatting import number, percent
+from planner.scenarios.models import Run, Scenario
+from planner.scenarios.problems import site_states_of
+from planner.scenarios.questions import ASSUMED, SECTIONS
+from planner.scenarios.results import Result
+
+LEVEL_NAMES = {"centre": gettext_lazy("Health centres"), "extension": gettext_lazy("Extensions")}
+SITE_STATES = {
+    ("centre", "open"): gettext_lazy("%(place)s must have a health centre"),
+    ("centre", "never"): gettext_lazy("%(place)s may not have a health centre"),
+    ("extension", "open"): gettext_lazy("%(place)s must have an extension"),
+    ("extension", "never"): gettext_lazy("%(place)s may not have an extension"),
+}
+PHASES = {
+    "compiling": gettext_lazy("Preparing the solver. The first time takes a minute or two."),
+    "searching": gettext_lazy("Searching for better plans"),
+    "proving": gettext_lazy("Checking whether a better plan can exist"),
+    "explaining": gettext_lazy("Finding out why no plan fits"),
+    "routing": gettext_lazy("Routing the mobile units"),
+}
+STAGES = {
+    "greedy": gettext_lazy("First plan (greedy)"),
+    "teitz_bart": gettext_lazy("Swapping sites (Teitz-Bart)"),
+    "tabu": gettext_lazy("Tabu search"),
+    "search": gettext_lazy("Deeper search"),
+    "exact": gettext_lazy("Exact method"),
+}
+
+
+class Verdict(NamedTuple):
+    tone: str
+    label: str
+    meaning: str = ""
+
+
+def verdict_of(run: Run) -> Verdict:
+    """How the run stands. Only a proof is called best."""
+    summary = run.summary or {}
+    status, gap = summary.get("status"), summary.get("gap")
+    if run.status == Run.Status.FAILED:
+        return Verdict("bad", run.get_status_display(), run.get_failure_display())
+    if status == "optimal":
+        return Verdict("good", _("Proven best"), _("No plan that obeys these rules has a lower score."))
+    if status == "infeasible":
+        return Verdict("bad", _("Breaks the rules") if summary["given"] else _("No plan fits the rules"))
+    if status == "feasible" and summary["given"]:
+        return Verdict("", _("Given plan"), _("This plan was supplied, not searched for. It obeys the rules."))
+    if status == "feasible" and gap is not None:
+        values = {"gap": percent(gap, 2)}
+        meaning = _("It obeys every rule. A better plan may exist, but would save at most %(gap)s.")
+        return Verdict("", _("Within %(gap)s of the best") % values, meaning % values)
+    if status == "feasible":
+        return Verdict("", _("Valid plan, not proven best"), _("It obeys every rule. A better plan may exist."))
+    if status == "unknown" and run.status == Run.Status.FINISHED:
+        meaning = _("Time ran out before a plan was found or ruled out. Try a longer time limit.")
+        return Verdict("caution", _("No plan found in time"), meaning)
+    return Verdict("plain", run.get_status_display())
+
+
+def exceptions_of(scenario: Scenario) -> dict[str, str]:
+    """The rules that the form has no field for, by a key that says where each is stored."""
+    territory = scenario.territory
+    places = dict(territory.localities.values_list("code", "name")) if scenario.site_states else {}
+    zones = dict(territory.zones.values_list("code", "name"))
+    found = dict(_exceptions(Rules.from_dict(scenario.rules), scenario.site_states, zones, places))
+    if scenario.given_plan is not None:
+        found["given_plan"] = _("Evaluate the given plan instead of searching for one")
+    return found
+
+
+def _exceptions(
+    rules: Rules, states: Mapping[str, Mapping[Level, Any]], zones: Mapping[str, str], places: Mapping[str, str]
+) -> Iterator[tuple[str, str]]:
+    for level in LEVELS:
+        spec = rules.level(level)
+        for zone in spec.zones:
+            values = {"sites": LEVEL_NAMES[level], "zone": zones.get(zone, zone), "count": _range(*spec.range_in(zone))}
+            yield f"zone:{level}:{zone}", _("%(sites)s in %(zone)s: %(count)s") % values
+        if spec.max_demand is not None:
+            values = {"sites": LEVEL_NAMES[level], "most": number(spec.max_demand)}
+            yield f"demand:{level}", _("%(sites)s: a demand of at most %(most)s each") % values
+    for code, by_level in states.items():
+        for level, state in by_level.items():
+            if state != "candidate":
+                yield f"site:{level}:{code}", SITE_STATES[level, state] % {"place": places.get(code, code)}
+
+
+def _range(fewest: int, most: int | None) -> str:
+    values = {"fewest": number(fewest), "most": number(most)}
+    if most is None:
+        return _("at least %(fewest)s") % values if fewest else _("no limit")
+    return number(most) if fewest == most else _("from %(fewest)s to %(most)s") % values
+
+
+def rules_of(result: Result) -> dict[str, Any]:
+    """What a run was asked, under the form's own headings and labels."""
+    rules = result.problem.rules
+    answers = {
+        "rules": rules.model_dump(),
+        "mobile_settings": result.run.mobile_settings,
+        "allow_mobile": bool(rules.mobile),
+    }
+    sections = []
+    for section in SECTIONS:
+        facts = [
+            (question.field.label, _shown(question.field, value), question.path in ASSUMED)
+            for question in (*section.questions, *section.more)
+            if (value := read_answer(answers, question.path)) is not None
+        ]
+        if facts:
+            sections.append((section.title, facts))
+    places = {place.id: place.label for place in result.problem.localities}
+    exceptions = _exceptions(rules, site_states_of(result.problem), result.run.zone_names, places)
+    return {"sections": sections, "exceptions": [text for _key, text in exceptions]}
+
+
+def read_answer(answers: Any, path: str) -> Any:
+    """Follow a path such as `rules.centre.total.1`. None where it leads nowhere."""
+    for step in path.split("."):
+        if answers is None:
+            return None
+        answers = answers.get(step) if isinstance(answers, dict) else answers[int(step)]
+    return answers
+
+
+def _shown(field: Any, value: Any) -> str:
+    if isinstance(value, bool):
+        return _("Yes") if value else _("No")
+    return dict(field.choices)[value] if hasattr(field, "choices") else field.prepare_value(value)

@@ -1,0 +1,144 @@
+"""Django settings. docs/running.md lists the environment variables."""
+
+import os
+from pathlib import Path
+
+import font_source_sans_pro
+import font_source_serif_pro
+
+from planner import environment
+
+PACKAGE = Path(__file__).parent
+ALCANCE_HOME = environment.open_home()
+
+SECRET_KEY = environment.secret_key(ALCANCE_HOME)
+DEBUG = os.environ.get("ALCANCE_DEBUG") == "1"
+ALLOWED_HOSTS = [
+    "localhost",
+    "127.0.0.1",
+    "[::1]",
+    *os.environ.get("ALCANCE_ALLOWED_HOSTS", "").replace(",", " ").split(),
+]
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django_htmx",
+    "leaflet",
+    "rest_framework",
+    "planner.accounts",
+    "planner.example",
+    "planner.scenarios",
+    "planner.stack",
+    "planner.territories",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.middleware.gzip.GZipMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.locale.LocaleMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "planner.accounts.middleware.SignInRequiredMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+ROOT_URLCONF = "planner.urls"
+WSGI_APPLICATION = "planner.wsgi.application"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [PACKAGE / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.template.context_processors.i18n",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+            "builtins": ["django.templatetags.i18n", "django.templatetags.static", "planner.formatting"],
+        },
+    }
+]
+
+DATABASES = {"default": environment.database(ALCANCE_HOME)}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+AUTH_USER_MODEL = "accounts.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("MinimumLength", "CommonPassword", "NumericPassword")
+]
+LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
+LOGIN_REDIRECT_URL = "home"
+PASSWORD_RESET_TIMEOUT = 24 * 3600  # also the life of a sign-in link
+# Browsers share cookies between all the ports of localhost.
+SESSION_COOKIE_NAME = "alcance_session"
+
+LANGUAGE_CODE = "en"
+LANGUAGES = [("pt", "Português"), ("en", "English")]
+LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
+LOCALE_PATHS = [PACKAGE / "locale"]
+FORMAT_MODULE_PATH = "planner.formats"
+TIME_ZONE = "Europe/Lisbon"
+
+# Files are served from the installed packages, so that there is no collectstatic step.
+STATIC_URL = "/static/"
+STATIC_ROOT = None
+STATICFILES_DIRS = [
+    PACKAGE / "static",
+    ("fonts/sans", Path(font_source_sans_pro.__file__).parent / "files"),
+    ("fonts/serif", Path(font_source_serif_pro.__file__).parent / "files"),
+]
+WHITENOISE_USE_FINDERS = True
+WHITENOISE_MAX_AGE = 0
+
+_TILE_URL = os.environ.get("ALCANCE_TILE_URL", "https://tile.openstreetmap.org/{z}/{x}/{y}.png")
+_TILE_OPTIONS = {
+    "attribution": os.environ.get(
+        "ALCANCE_TILE_ATTRIBUTION", '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a>'
+    ),
+    # OpenStreetMap refuses requests with no Referer, which Django's default policy would strip.
+    "referrerPolicy": "strict-origin",
+}
+LEAFLET_CONFIG = {"TILES": [("Base", _TILE_URL, _TILE_OPTIONS)] if _TILE_URL else [], "RESET_VIEW": False}
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "planner.api.authentication.BearerAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_PARSER_CLASSES": ["planner.api.parsers.BoundedJSONParser"],
+    "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
+    "PAGE_SIZE": 100,
+    "EXCEPTION_HANDLER": "planner.api.errors.handle_exception",
+}
+
+EXTERNAL_BROKER_URL = environment.external_broker()
+BROKER_SOCKET = environment.broker_socket(ALCANCE_HOME)
+CELERY_BROKER_URL = EXTERNAL_BROKER_URL or f"redis+socket://{BROKER_SOCKET}"
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_timeout": 5}
+CELERY_TASK_DEFAULT_QUEUE = "alcance"
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {"django": {"level": "ERROR"}, "planner": {"level": "INFO"}},
+}

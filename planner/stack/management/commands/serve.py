@@ -1,0 +1,133 @@
+import fcntl
+import logging
+import signal
+import socket
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any, NoReturn
+
+from django.conf import settings
+from django.core.management import call_command
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import DatabaseError, connection
+
+from planner.accounts.links import administrator_without_password, sign_in_path
+from planner.accounts.models import User
+from planner.example.loader import load_example
+from planner.scenarios.runs import sweep_runs
+from planner.stack import address, health, processes
+from planner.territories.models import Territory
+
+logger = logging.getLogger(__name__)
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+SWEEP_SECONDS = 5
+START_SECONDS = 180
+
+
+class Command(BaseCommand):
+    help = "Start Alcance: prepare the database, then run the broker, a worker and the web server until Ctrl-C."
+    requires_system_checks: list[str] = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--port", type=int, default=address.DEFAULT_PORT, help="0 picks a free one (default: 8000)")
+        parser.add_argument("--host", default=address.DEFAULT_HOST, help="where to listen (default: %(default)s)")
+        parser.add_argument("--concurrency", type=int, default=2, help="runs solved at once (default: %(default)s)")
+        parser.add_argument("--no-example", action="store_true", help="leave a new installation empty")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if options["concurrency"] < 1:
+            raise CommandError("--concurrency should be 1 or more")
+        for number in STOP_SIGNALS:
+            signal.signal(number, _interrupt)
+        self.services: list[processes.Service] = []
+        with ExitStack() as self.cleanup:
+            try:
+                self._start(options)
+                self._watch()
+            except KeyboardInterrupt:
+                self._say("Stopping Alcance.")
+
+    def _start(self, options: dict[str, Any]) -> None:
+        self._claim_home()
+        listener = self._listen(options["host"], options["port"])
+        self._prepare_database()
+        if not settings.EXTERNAL_BROKER_URL:
+            self._launch(processes.embedded_broker())
+            self._wait_for(health.broker_is_alive, "the broker")
+        elif not health.broker_is_alive():
+            raise CommandError("the server that REDIS_URL names does not answer")
+        # Nobody else can be using an embedded broker, so whatever was left running was interrupted.
+        sweep_runs(after_restart=not settings.EXTERNAL_BROKER_URL)
+        if not options["no_example"] and not User.objects.exclude(last_login=None) and not Territory.objects.exists():
+            load_example()
+        administrator = administrator_without_password()
+        self._launch(processes.worker(options["concurrency"]))
+        self._launch(processes.web_server(listener))
+        self._wait_for(health.worker_is_alive, "the worker")
+        url = address.address_of(listener)
+        address.remember_address(url)
+        self._say(f"\nAlcance is running at {url}/ and keeps its data in {settings.ALCANCE_HOME}")
+        if administrator:
+            self._say(f"Sign in with this one-time link: {url}{sign_in_path(administrator)}")
+        self._say("Press Ctrl-C to stop.\n")
+
+    def _claim_home(self) -> None:
+        lock = self.cleanup.enter_context((settings.ALCANCE_HOME / "serve.lock").open("w"))
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise CommandError(
+                f"Alcance is already running on {settings.ALCANCE_HOME}, at {address.last_address()}/"
+            ) from None
+
+    def _listen(self, host: str, port: int) -> socket.socket:
+        try:
+            return self.cleanup.enter_context(address.listen(host, port))
+        except (OSError, OverflowError) as error:
+            raise CommandError(f"cannot listen on {host}, port {port}: {error}. Try another --port.") from None
+
+    def _prepare_database(self) -> None:
+        self._say("Preparing the database.")
+        try:
+            call_command("migrate", verbosity=0, interactive=False)
+        except DatabaseError as error:
+            raise CommandError(f"cannot use the database {connection.settings_dict['NAME']}: {error}") from None
+
+    def _launch(self, service: processes.Service) -> None:
+        self.cleanup.callback(service.stop)
+        self.services.append(service)
+        service.start()
+
+    def _wait_for(self, is_alive: Callable[[], bool], name: str) -> None:
+        deadline = time.monotonic() + START_SECONDS
+        while not is_alive():
+            if time.monotonic() > deadline:
+                raise CommandError(f"{name} did not start within {START_SECONDS} seconds")
+            self._pause(0.1)
+
+    def _watch(self) -> NoReturn:
+        while True:
+            for _ in range(SWEEP_SECONDS):
+                self._pause(1)
+            try:
+                sweep_runs()
+            except DatabaseError as error:
+                logger.warning("Could not look for interrupted runs: %s", error)
+                connection.close()
+
+    def _pause(self, seconds: float) -> None:
+        time.sleep(seconds)
+        for service in self.services:
+            service.keep_alive()
+
+    def _say(self, text: str) -> None:
+        self.stdout.write(text)
+        self.stdout.flush()
+
+
+def _interrupt(*_: object) -> NoReturn:
+    for number in STOP_SIGNALS:  # a second Ctrl-C must not cut the clean-up short
+        signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt

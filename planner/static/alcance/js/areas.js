@@ -1,0 +1,41 @@
+// Catchments, outlines and assignment lines, on one canvas.
+import { cssValue } from "./elements.js";
+
+const INK = "#47506a";
+const SHADES = [0.62, 0.3, 0.46, 0.8];
+
+export function drawAreas(map, kinds, onClick) {
+  const hues = cssValue("--districts").split(" ");
+  const [cobalt, unplanned, mobile] = ["--cobalt", "--unplanned", "--mobile-area"].map((name) => cssValue(name));
+  const outline = (features, style) => L.geoJSON(features, { interactive: false, fill: false, style }).addTo(map);
+
+  function fill({ colour, shade }) {
+    if (colour === null) return { fillColor: unplanned, fillOpacity: 0.6 };
+    if (shade === null) return { fillColor: mobile, fillOpacity: 0.75 };
+    return { fillColor: hues[colour % hues.length], fillOpacity: SHADES[shade % SHADES.length] };
+  }
+
+  L.geoJSON(kinds.area, { style: ({ properties }) => ({ color: "#fff", weight: 0.8, ...fill(properties) }) })
+    .on("click", ({ propagatedFrom }) => onClick(propagatedFrom.feature.properties.code))
+    .addTo(map);
+  const districts = outline(kinds.district, { color: "#fff" });
+  const zones = outline(kinds.zone, { color: INK, opacity: 0.55 });
+  const lines = outline(kinds.assignment, ({ properties }) =>
+    properties.level === "local"
+      ? { color: INK, weight: 1.1, opacity: 0.6 }
+      : { color: cobalt, weight: 1.7, opacity: 0.75, dashArray: "5 5" },
+  );
+  const picked = outline([], { color: cobalt, weight: 2.5 });
+
+  // From far away, lines would bury the areas.
+  function suitZoom() {
+    const near = map.getZoom() >= 8.5;
+    districts.setStyle({ weight: near ? 3 : 0.5 });
+    zones.setStyle({ weight: near ? 1.6 : 0.5 });
+    lines.setStyle({ stroke: near });
+  }
+  suitZoom();
+  map.on("zoomend", suitZoom);
+
+  return { pick: (code) => picked.clearLayers().addData(kinds.area.filter(({ properties }) => properties.code === code)) };
+}

@@ -1,0 +1,133 @@
+// A marker for each locality in view, with as many labels as fit.
+import { cssValue, element } from "./elements.js";
+
+const MOST_PINS = 400;
+const MOST_STOPS_SHOWN = 3;
+const FAN_PIXELS = 15;
+const LABEL_HEIGHT = 14;
+// In order of importance: size in pixels, and the label's class and font.
+const SYMBOLS = {
+  centre: { size: 24, label: "chief", font: "600 14.5px" },
+  extension: { size: 18, label: "major", font: "600 12.5px" },
+  "small-extension": { size: 18, label: "major", font: "600 12.5px" },
+  beyond: { size: 18, label: "major", font: "600 12.5px" },
+  stop: { size: 20, label: "", font: "11.5px" },
+  locality: { size: 12, label: "", font: "11.5px" },
+};
+const RANKS = Object.keys(SYMBOLS);
+
+export function symbolOf(place) {
+  if (place.hosts_centre) return "centre";
+  if (place.care === "own_extension") return "small-extension";
+  if (place.hosts_extension) return "extension";
+  if (place.care === "mobile") return "stop";
+  return place.within_reach === false && place.care !== "unplanned" ? "beyond" : "locality";
+}
+
+export class Pins {
+  crowded = false;
+  #picked = null;
+  #markers = new Map();
+  #onPoint = new Map();
+  #ruler = document.createElement("canvas").getContext("2d");
+  #family = cssValue("--sans");
+
+  constructor(map, places, routes, onClick) {
+    Object.assign(this, { map, routes, onClick });
+    for (const place of places) this.#onPoint.set(String(place.at), [...(this.#onPoint.get(String(place.at)) ?? []), place]);
+    const rank = (place) => RANKS.indexOf(symbolOf(place));
+    this.places = [...places].sort((one, other) => rank(one) - rank(other) || other.population - one.population);
+    map.on("moveend", () => this.draw());
+    document.fonts.ready.then(() => this.draw());
+    this.draw();
+  }
+
+  beside(place) {
+    return this.#onPoint.get(String(place.at)).filter((other) => other !== place);
+  }
+
+  // Localities on one point fan out around it, in the same order as their areas.
+  offsetOf(place) {
+    const group = this.#onPoint.get(String(place.at));
+    if (group.length === 1) return L.point(0, 0);
+    const angle = (2 * Math.PI * group.indexOf(place)) / group.length - Math.PI / 4;
+    return L.point(Math.sin(angle), -Math.cos(angle)).multiplyBy(Math.max(FAN_PIXELS, 4 * group.length));
+  }
+
+  pick(code) {
+    this.#picked = code;
+    for (const [other, marker] of this.#markers) marker.getElement().classList.toggle("picked", other === code);
+  }
+
+  draw() {
+    const view = this.map.getBounds().pad(0.1);
+    const inView = this.places.filter((place) => view.contains(place.at));
+    this.crowded = inView.length > MOST_PINS;
+    const pins = this.#thatFit(inView);
+    const taken = pins.map(({ box }) => box);
+    const shown = new Set(pins.map(({ place }) => place.code));
+    for (const [code, marker] of this.#markers) {
+      if (!shown.has(code)) this.#markers.delete(code) && marker.remove();
+    }
+    for (const pin of pins) this.#show(pin, this.#labelFor(pin, taken));
+    this.pick(this.#picked);
+  }
+
+  // In a crowded view only sites are drawn, and only those with room around them.
+  #thatFit(places) {
+    const pins = [];
+    for (const place of places) {
+      const symbol = symbolOf(place);
+      if (pins.length === MOST_PINS || (this.crowded && symbol === "locality")) break;
+      const stops = symbol === "stop" ? this.#stopsAt(place) : [];
+      const { size } = SYMBOLS[symbol];
+      const half = L.point(size + 15 * Math.max(0, stops.length - 1), size).divideBy(2);
+      const middle = this.map.latLngToLayerPoint(place.at).add(this.offsetOf(place));
+      if (this.crowded && pins.some((pin) => pin.middle.distanceTo(middle) < 2 * size)) continue;
+      pins.push({ place, symbol, stops, middle, half, box: L.bounds(middle.subtract(half), middle.add(half)) });
+    }
+    return pins;
+  }
+
+  #stopsAt(place) {
+    const routes = this.routes.through(place.code);
+    const shown = routes.filter((route) => this.routes.isShown(route));
+    return (shown.length ? shown : routes).slice(0, MOST_STOPS_SHOWN).map((route) => {
+      const className = `symbol stop ${route.className}${shown.length ? "" : " faded"}`;
+      return element("span", className, route.stops.indexOf(place.code) + 1);
+    });
+  }
+
+  #labelFor({ place, symbol, middle, half, box }, taken) {
+    this.#ruler.font = `${SYMBOLS[symbol].font} ${this.#family}`;
+    const size = L.point(this.#ruler.measureText(place.name).width, LABEL_HEIGHT);
+    const [right, left, above, below] = [half.x + 2, -half.x - 2 - size.x, -half.y - size.y, half.y];
+    const corners = [
+      [right, -size.y / 2], [left, -size.y / 2], [-size.x / 2, above], [-size.x / 2, below],
+      [right, above], [left, above], [right, below], [left, below],
+    ].map((corner) => middle.add(corner));
+    const isFree = (corner) => !taken.some((other) => other.overlaps(L.bounds(corner, corner.add(size))));
+    const corner = corners.find(isFree) ?? (symbol === "centre" && !this.crowded ? corners[0] : null);
+    if (!corner) return [];
+    taken.push(L.bounds(corner.subtract([3, 1]), corner.add(size).add([3, 1])));
+    const label = element("span", `label ${SYMBOLS[symbol].label}`, place.name);
+    Object.assign(label.style, { left: `${corner.x - box.min.x}px`, top: `${corner.y - box.min.y}px` });
+    return [label];
+  }
+
+  // Markers are updated in place, so that one with the keyboard's focus keeps it.
+  #show({ place, symbol, stops, half }, label) {
+    if (!this.#markers.has(place.code)) {
+      const marker = L.marker(place.at, { title: place.name, zIndexOffset: -100 * RANKS.indexOf(symbol) })
+        .on("click", () => this.onClick(place.code))
+        .on("keypress", ({ originalEvent }) => originalEvent.key === "Enter" && this.onClick(place.code));
+      this.#markers.set(place.code, marker);
+    }
+    const both = place.hosts_centre && place.hosts_extension ? " also-extension" : "";
+    const icon = L.divIcon({ className: "pin", iconSize: half.multiplyBy(2), iconAnchor: half.subtract(this.offsetOf(place)) });
+    const node = this.#markers.get(place.code).setIcon(icon).addTo(this.map).getElement();
+    node.replaceChildren(...(stops.length ? stops : [element("span", `symbol ${symbol}${both}`)]), ...label);
+    node.dataset.code = place.code;
+    node.setAttribute("aria-label", place.name);
+  }
+}

@@ -1,0 +1,85 @@
+// Mobile routes: a coloured line with arrows for each.
+import { cssValue, element, latLng } from "./elements.js";
+
+// Legs bow to one side, so that the way out and the way back never hide each other.
+const BOW = 0.07;
+const POINTS_PER_LEG = 12;
+const SHORTEST_LEG_WITH_ARROW = 44;
+
+export class Routes {
+  picked = null;
+  #routes = new Map();
+  #through = new Map();
+
+  constructor(map, features, onClick) {
+    this.map = map;
+    this.arrows = L.layerGroup().addTo(map);
+    const renderer = L.svg({ pane: "shadowPane", padding: 0.4 });
+    const timesDriven = new Map();
+    for (const { geometry, properties } of features) {
+      const legs = geometry.coordinates.slice(1).map((end, index) => {
+        const key = `${geometry.coordinates[index]} ${end}`;
+        timesDriven.set(key, (timesDriven.get(key) ?? 0) + 1);
+        return bowed(map, latLng(geometry.coordinates[index]), latLng(end), BOW * timesDriven.get(key) ** 0.8);
+      });
+      const route = { ...properties, legs, className: `route-${properties.colour}` };
+      const draw = (style) => L.polyline(legs.flat(), { renderer, bubblingMouseEvents: false, ...style });
+      const casing = draw({ color: "#fff", weight: 7, opacity: 0.8 });
+      const line = draw({ weight: 3, className: `route-line ${route.className}` });
+      route.layer = L.featureGroup([casing, line]).on("click", () => onClick(route.route)).addTo(map);
+      line.setStyle({ color: cssValue("--route", line.getElement()) });
+      this.#routes.set(route.route, route);
+      for (const code of new Set(route.stops)) this.#through.set(code, [...this.through(code), route]);
+    }
+    map.on("moveend", () => this.#drawArrows());
+    this.#drawArrows();
+  }
+
+  through(code) {
+    return this.#through.get(code) ?? [];
+  }
+
+  boundsOf(number) {
+    return this.#routes.get(number).layer.getBounds();
+  }
+
+  pick(number) {
+    this.picked = number;
+    for (const route of this.#routes.values()) {
+      route.layer.eachLayer((line) => line.getElement().classList.toggle("faded", !this.isShown(route)));
+    }
+    this.#routes.get(number)?.layer.bringToFront();
+    this.#drawArrows();
+  }
+
+  isShown(route) {
+    return this.picked === null || this.picked === route.route;
+  }
+
+  #drawArrows() {
+    this.arrows.clearLayers();
+    const view = this.map.getBounds();
+    const pixel = (point) => this.map.project(point);
+    for (const route of this.#routes.values()) {
+      for (const leg of this.isShown(route) ? route.legs : []) {
+        const middle = leg[POINTS_PER_LEG / 2];
+        const { x, y } = pixel(leg.at(-1)).subtract(pixel(leg[0]));
+        if (Math.hypot(x, y) < SHORTEST_LEG_WITH_ARROW || !view.contains(middle)) continue;
+        const arrow = element("span", `symbol arrow ${route.className}`);
+        arrow.style.rotate = `${Math.atan2(y, x)}rad`;
+        const icon = L.divIcon({ html: arrow, className: "pin", iconSize: [14, 14] });
+        L.marker(middle, { icon, interactive: false, keyboard: false, zIndexOffset: -1000 }).addTo(this.arrows);
+      }
+    }
+  }
+}
+
+function bowed(map, from, to, bow) {
+  const [start, end] = [from, to].map((point) => map.project(point, 0));
+  const along = end.subtract(start);
+  return Array.from({ length: POINTS_PER_LEG + 1 }, (_, step) => {
+    const part = step / POINTS_PER_LEG;
+    const aside = L.point(-along.y, along.x).multiplyBy(4 * bow * part * (1 - part));
+    return map.unproject(start.add(along.multiplyBy(part)).add(aside), 0);
+  });
+}

@@ -1,0 +1,102 @@
+"""The places that are planned. Geometry is GeoJSON in WGS 84, in ordinary columns, so no GDAL is needed."""
+
+from typing import Any
+
+from django.db import models
+from django.db.models import FilteredRelation, Max, Q
+from django.urls import reverse
+
+from optimization.travel import Estimate
+
+
+def default_estimate() -> dict[str, Any]:
+    return Estimate().to_dict()
+
+
+class Territory(models.Model):
+    name = models.CharField(max_length=200)
+    credits = models.TextField(blank=True)
+    travel_estimate = models.JSONField(default=default_estimate)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["name", "pk"]
+        verbose_name_plural = "territories"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("territory", args=[self.pk])
+
+    def population_years(self) -> list[int]:
+        counts = PopulationCount.objects.filter(locality__territory=self)
+        return list(counts.order_by("year").values_list("year", flat=True).distinct())
+
+    def latest_year(self) -> int | None:
+        return self.localities.aggregate(year=Max("population_counts__year"))["year"]
+
+    def locality_rows(self, year: int | None) -> list[dict[str, Any]]:
+        """Every locality, in one query. `population` is None where that year has no count."""
+        in_year = FilteredRelation("population_counts", condition=Q(population_counts__year=year or 0))
+        columns = {
+            "code": "code",
+            "name": "name",
+            "zone": "zone__code",
+            "zone_name": "zone__name",
+            "population": "in_year__total",
+            "lon": "lon",
+            "lat": "lat",
+        }
+        rows = self.localities.annotate(in_year=in_year).values_list(*columns.values())
+        return [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+class Zone(models.Model):
+    """A concelho, or any other grouping of localities."""
+
+    territory = models.ForeignKey(Territory, models.CASCADE, related_name="zones")
+    code = models.CharField(max_length=32)
+    name = models.CharField(max_length=200)
+
+    class Meta:
+        ordering = ["code"]
+        constraints = [models.UniqueConstraint(fields=["territory", "code"], name="zone_code_once_per_territory")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Locality(models.Model):
+    """A freguesia. Trips start and end at its point."""
+
+    territory = models.ForeignKey(Territory, models.CASCADE, related_name="localities")
+    zone = models.ForeignKey(Zone, models.RESTRICT, related_name="localities")
+    code = models.CharField(max_length=32)
+    name = models.CharField(max_length=200)
+    lon = models.FloatField()
+    lat = models.FloatField()
+    boundary = models.JSONField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["code"]
+        verbose_name_plural = "localities"
+        constraints = [
+            models.UniqueConstraint(fields=["territory", "code"], name="locality_code_once_per_territory"),
+            models.CheckConstraint(condition=Q(lon__range=(-180, 180), lat__range=(-90, 90)), name="locality_on_earth"),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class PopulationCount(models.Model):
+    locality = models.ForeignKey(Locality, models.CASCADE, related_name="population_counts")
+    year = models.PositiveSmallIntegerField()
+    total = models.PositiveIntegerField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["locality", "year"], name="population_once_per_year")]
+
+    def __str__(self) -> str:
+        return f"{self.total} in {self.year}"

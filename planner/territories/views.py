@@ -1,0 +1,42 @@
+"""The pages of territories."""
+
+from django.core.paginator import Paginator
+from django.db.models import Count, Max, Sum
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from planner import access
+from planner.access import signed_in
+from planner.scenarios.wording import verdict_of
+from planner.territories.models import PopulationCount
+
+SCENARIOS_PER_PAGE = 30
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    territories = list(access.territories(signed_in(request)).annotate(size=Count("localities")).order_by("name"))
+    if len(territories) == 1:
+        return redirect(territories[0])
+    return render(request, "territories/list.html", {"territories": territories})
+
+
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    user = signed_in(request)
+    territory = get_object_or_404(access.territories(user), pk=pk)
+    scenarios = access.scenarios(user).filter(territory=territory)
+    page = Paginator(scenarios.defer("given_plan", "site_states"), SCENARIOS_PER_PAGE).get_page(request.GET.get("page"))
+    newest = access.runs(user).filter(scenario__in=list(page)).values("scenario").annotate(newest=Max("pk"))
+    latest = {run.scenario_id: run for run in access.runs(user).filter(pk__in=newest.values("newest"))}
+    year = territory.latest_year()
+    counts = PopulationCount.objects.filter(locality__territory=territory, year=year or 0)
+    context = {
+        "territory": territory,
+        "page": page,
+        "cards": [(item, run := latest.get(item.pk), run and verdict_of(run)) for item in page],
+        "any_active": any(run.active for run in latest.values()),
+        "year": year,
+        "population": counts.aggregate(people=Sum("total"))["people"],
+        "map_source": reverse("api:territory-geojson", args=[pk]),
+    }
+    return render(request, "territories/detail.html", context)
