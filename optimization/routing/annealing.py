@@ -17,7 +17,7 @@ from optimization.routing.network import Indices, Network, Tour, padded
 NEIGHBOURS = 100
 ITERATIONS_PER_CALL = 250
 # Temperatures, in mean legs of the starting routes.
-HOT, WARM, COLD = 1.0, 0.1, 0.015
+HOT, WARM, MILD, COLD = 1.0, 0.4, 0.1, 0.015
 NO_LIMIT = 2**62
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optimization.compiled import kernel
+from optimization.compiled import inlined_kernel, inner_kernel, kernel
 
 # NumPy integers, because Numba compiles a kernel once more for each plain integer constant that it is given.
 NONE: Any = np.int64(-1)
@@ -64,12 +64,12 @@ class State(NamedTuple):
     best: Any  # the best routes so far: each node's next node, and each head's depot
 
 
-@kernel
+@inlined_kernel
 def _below(count: float) -> int:
     return int(np.random.random() * count)
 
 
-@kernel
+@inlined_kernel
 def _join(state: State, origin: int, destination: int) -> None:
     node, totals = state.nodes[origin], state.totals[0]
     # A missing link counts as longer than a shift, so a route that has one is repaired or given up.
@@ -82,7 +82,7 @@ def _join(state: State, origin: int, destination: int) -> None:
     state.nodes[destination].previous = origin
 
 
-@kernel
+@inlined_kernel
 def _count(state: State, visit: int, step: int) -> None:
     """Keep the totals true as a visit JOINS or LEAVES its route."""
     totals, node = state.totals[0], state.nodes[visit]
@@ -102,7 +102,7 @@ def _count(state: State, visit: int, step: int) -> None:
     route.size += step
 
 
-@kernel
+@inner_kernel
 def _link(state: State, visit: int, after: int) -> None:
     state.nodes[visit].route = state.nodes[after].route
     _join(state, visit, state.nodes[after].next)
@@ -110,7 +110,7 @@ def _link(state: State, visit: int, after: int) -> None:
     _count(state, visit, JOINS)
 
 
-@kernel
+@inner_kernel
 def _unlink(state: State, visit: int) -> None:
     node = state.nodes[visit]
     _join(state, node.previous, node.next)
@@ -119,13 +119,13 @@ def _unlink(state: State, visit: int) -> None:
     node.route = NONE
 
 
-@kernel
+@inlined_kernel
 def _base(state: State, route: int, depot: int) -> None:
     state.routes[route].depot = depot
     state.nodes[state.totals[0].visits + route].row = state.depots[depot].row
 
 
-@kernel
+@inlined_kernel
 def _note(state: State, visit: int, after: int) -> None:
     change = state.journal[state.totals[0].changes]
     change.node, change.after, change.route = visit, after, state.nodes[visit].route
@@ -133,32 +133,32 @@ def _note(state: State, visit: int, after: int) -> None:
     state.totals[0].changes += 1
 
 
-@kernel
+@inlined_kernel
 def _enqueue(state: State, visit: int) -> None:
     state.queue[state.totals[0].queued] = visit
     state.totals[0].queued += 1
 
 
-@kernel
+@inner_kernel
 def _remove(state: State, visit: int) -> None:
     _note(state, visit, state.nodes[visit].previous)
     _unlink(state, visit)
     _enqueue(state, visit)
 
 
-@kernel
+@inner_kernel
 def _insert(state: State, visit: int, after: int) -> None:
     _link(state, visit, after)
     _note(state, visit, NONE)
 
 
-@kernel
+@inner_kernel
 def _empty_route(state: State, route: int) -> None:
     while state.routes[route].size:
         _remove(state, state.nodes[state.totals[0].visits + route].next)
 
 
-@kernel
+@inner_kernel
 def _undo(state: State) -> None:
     for position in range(state.totals[0].changes - 1, -1, -1):
         change = state.journal[position]
@@ -169,7 +169,7 @@ def _undo(state: State) -> None:
             _link(state, change.node, change.after)
 
 
-@kernel
+@inner_kernel
 def _new_route(state: State, depot: int) -> int:
     """The head of an empty route at this depot."""
     totals, route = state.totals[0], ZERO
@@ -180,7 +180,7 @@ def _new_route(state: State, depot: int) -> int:
     return totals.visits + route
 
 
-@kernel
+@inner_kernel
 def _depot_for(state: State, visit: int, skipped: int, longest_trip: float) -> tuple[int, float]:
     """The nearest depot that could start a route to this visit, after skipping some, and its round trip."""
     totals, node = state.totals[0], state.nodes[visit]
@@ -202,7 +202,7 @@ def _depot_for(state: State, visit: int, skipped: int, longest_trip: float) -> t
     return found, found_trip
 
 
-@kernel
+@inner_kernel
 def _cheapest_position(state: State, visit: int) -> tuple[int, float]:
     """The node after which this visit adds the least travel, and that travel."""
     totals, nodes, routes, minutes = state.totals[0], state.nodes, state.routes, state.minutes
@@ -245,7 +245,7 @@ def _cheapest_position(state: State, visit: int) -> tuple[int, float]:
     return best_after, best_cost
 
 
-@kernel
+@inner_kernel
 def _rank_queue(state: State) -> None:
     """Sort the waiting visits: at random, by load, by priority, or from the farthest or the nearest."""
     rule, queue, ranks = _below(13.0), state.queue, state.ranks
@@ -267,7 +267,7 @@ def _rank_queue(state: State) -> None:
         queue[position], ranks[position] = visit, rank
 
 
-@kernel
+@inner_kernel
 def _recreate(state: State, may_open: bool) -> None:
     totals = state.totals[0]
     _rank_queue(state)
@@ -285,7 +285,7 @@ def _recreate(state: State, may_open: bool) -> None:
     totals.queued = 0
 
 
-@kernel
+@inner_kernel
 def _drop_invalid(state: State) -> None:
     """Empty the changed routes that break a limit, and take out stops that got only some of their visits."""
     totals, position = state.totals[0], 0
@@ -301,7 +301,7 @@ def _drop_invalid(state: State) -> None:
         position += 1
 
 
-@kernel
+@inner_kernel
 def _retry_left_out(state: State, around: int, most: int) -> None:
     """Queue some of the stops near this one that are on no route."""
     for rank in range(state.neighbours.shape[1]):
@@ -312,7 +312,7 @@ def _retry_left_out(state: State, around: int, most: int) -> None:
                 _enqueue(state, visit)
 
 
-@kernel
+@inner_kernel
 def _remove_string(state: State, visit: int, longest: float) -> None:
     """Remove consecutive visits around this one, sometimes sparing a stretch in their middle."""
     nodes, heads = state.nodes, state.totals[0].visits
@@ -337,7 +337,7 @@ def _remove_string(state: State, visit: int, longest: float) -> None:
         first = following
 
 
-@kernel
+@inner_kernel
 def _remove_strings(state: State, around: int) -> None:
     totals = state.totals[0]
     longest = min(float(LONGEST_STRING), totals.visits / max(1, totals.routes))
@@ -355,7 +355,7 @@ def _remove_strings(state: State, around: int) -> None:
             break
 
 
-@kernel
+@inner_kernel
 def _free_vehicle(state: State, near: int) -> None:
     """Empty one vehicle's routes, or a whole depot's: that of this stop, or any."""
     totals = state.totals[0]
@@ -375,7 +375,7 @@ def _free_vehicle(state: State, near: int) -> None:
             count -= 1
 
 
-@kernel
+@inner_kernel
 def _ruin(state: State) -> None:
     totals, around = state.totals[0], _below(float(len(state.stops)))
     at_limit = totals.vehicles >= totals.fleet or totals.depots >= totals.max_depots
@@ -393,7 +393,7 @@ def _ruin(state: State) -> None:
             _insert(state, visit, _new_route(state, depot))
 
 
-@kernel
+@inner_kernel
 def _keep_if_best(state: State) -> None:
     totals = state.totals[0]
     if totals.lost < totals.best_lost or (totals.lost == totals.best_lost and totals.travel < totals.best_travel):
@@ -404,7 +404,7 @@ def _keep_if_best(state: State) -> None:
             state.best[1, totals.visits + route] = state.routes[route].depot
 
 
-@kernel
+@inner_kernel
 def _resum(state: State) -> None:
     """Add up every route afresh, so that rounding errors do not build up."""
     totals = state.totals[0]

@@ -59,7 +59,7 @@ def plan_mobile_service(
     fallbacks = Fallbacks(problem, layout, settings, replaced)
     service = MobileService(
         settings=settings,
-        status="optimal" if all(solution.proven for _, solution in routed) else "feasible",
+        status="optimal" if all(_proven(*result) for result in routed) else "feasible",
         travel_minutes=math.fsum(route.travel_minutes for route in routes),
         depots=sorted({route.depot for route in routes}),
         routes=routes,
@@ -85,7 +85,7 @@ def _route(areas: list[Area], settings: MobileSettings, seed: int, budget: Budge
     best = list(zip(areas, solutions, strict=True))
     latest = dict(enumerate(best))
     for retry in range(retries):
-        finer = {index: area for index, tried in latest.items() if (area := _split_further(*tried))}
+        finer = {index: area for index, tried in latest.items() if (area := _split_further(*tried, retry))}
         if not finer or budget.over:
             break
         solutions = solve_networks([area.network for area in finer.values()], seed, budget.part(1 / (retries - retry)))
@@ -95,12 +95,25 @@ def _route(areas: list[Area], settings: MobileSettings, seed: int, budget: Budge
     return best
 
 
-def _split_further(area: Area, solution: Solution) -> Area | None:
+def _split_further(area: Area, solution: Solution, retry: int) -> Area | None:
+    """The area with more and shorter visits, where these could let in a locality that was left out."""
     network, settings = area.network, area.settings
-    more = np.zeros(network.size, dtype=bool)
-    more[network.left_out(solution.tours)] = True
-    more &= network.fits_alone & (network.visits < settings.cycle_days) & (network.service > settings.min_visit_minutes)
-    return area.with_visits(network.visits + more) if more.any() else None
+    left_out = np.isin(np.arange(network.size), network.left_out(solution.tours)) & network.fits_alone
+    if not left_out.any():
+        return None
+    wanted = network.visits + left_out
+    if retry == 1:  # long visits to others may be what rules out a farther depot or a companion
+        wanted = network.visits + (left_out | (network.service > network.max_minutes / 2))
+    elif retry == 2 and network.min_stops > 1:  # localities with equal numbers of visits can go together every time
+        wanted = np.where(left_out, network.visits[left_out].max(), network.visits)
+    can_shorten = network.service > settings.min_visit_minutes
+    return area.with_visits(np.where(can_shorten, np.minimum(wanted, settings.cycle_days), network.visits))
+
+
+def _proven(area: Area, solution: Solution) -> bool:
+    """A proof holds for one way of splitting visits. It is not claimed where another way might serve more people."""
+    could_fit = area.network.fits_alone[area.network.left_out(solution.tours)].any()
+    return solution.proven and not (could_fit and area.settings.cycle_days > 1)
 
 
 def _reasons(routed: list[tuple[Area, Solution]]) -> dict[str, Message]:
