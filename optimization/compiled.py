@@ -17,10 +17,26 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use. It releases the GIL, so threads run kernels side by side."""
+    return _compiled(function, _nrt=True)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel that only other kernels call and that allocates nothing, which spares it reference counting."""
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def inlined_kernel(function: Function) -> Function:
+    """An inner kernel so short that calling it would cost more than running it."""
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_folder(Path(inspect.getfile(function)).parent))
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        cached = "no_cpython_wrapper" not in options  # inner kernels are stored inside their callers
+        jit = numba.njit(cache=cached, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+        return cast(Function, jit(function))
     finally:
         numba.config.CACHE_DIR = previous
 
@@ -30,7 +46,7 @@ def _cache_folder(package: Path) -> Path:
     # Numba notices edits to a kernel's own file only. Naming the folder after every kernel
     # source of the package keeps an upgrade from running stale copies of the kernels it calls.
     sources = [path.read_bytes() for path in sorted(package.glob("*.py"))]
-    digest = hashlib.sha256(b"".join(source for source in sources if b"@kernel" in source))
+    digest = hashlib.sha256(b"".join(source for source in sources if __name__.encode() in source))
     return _cache_root() / f"{package.name}-{digest.hexdigest()[:12]}"
 
 

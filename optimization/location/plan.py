@@ -1,5 +1,6 @@
 """A plan: the open sites, who uses them, and how much is proven about it."""
 
+from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -53,7 +54,10 @@ class Remedy(_Part):
     sites: dict[str, dict[Level, SiteState]] = Field(default_factory=dict)
 
     def apply(self, problem: Problem) -> Problem:
-        localities = [place.to_dict() | self.sites.get(place.id, {}) for place in problem.localities]
+        localities = [
+            place.model_copy(update=self.sites[place.id]) if place.id in self.sites else place
+            for place in problem.localities
+        ]
         return problem.replace(localities=localities, rules=merged(problem.rules.to_dict(), self.rules))
 
 
@@ -71,6 +75,11 @@ class Conflict(_Part):
     zones: list[str]
     reasons: list[Message]
     remedies: list[Remedy] = Field(default_factory=list)
+
+    def sentences(self, texts: Mapping[str, str]) -> list[str]:
+        """The reasons and the remedies, in English."""
+        changes = (" ".join(step.render(texts) for step in remedy.steps) for remedy in self.remedies)
+        return [reason.render(texts) for reason in self.reasons] + [f"This would work: {change}" for change in changes]
 
 
 class Layout(_Part):

@@ -1,6 +1,7 @@
 """A location problem: the localities, the travel times between them, and the rules."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Collection
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -60,8 +61,20 @@ class Problem(Record):
         return {locality.id: row for row, locality in enumerate(self.localities)}
 
     @cached_property
+    def zone_count(self) -> int:
+        return len({locality.zone for locality in self.localities})
+
+    @cached_property
     def points(self) -> Matrix:
         return np.array([(locality.lon, locality.lat) for locality in self.localities], dtype=float)
+
+    @cached_property
+    def no_transit_from(self) -> dict[int, list[int]]:
+        """For a row, the rows that public transport does not take it to."""
+        cut_off = defaultdict(list)
+        for origin, destination in self.no_transit:
+            cut_off[self.position[origin]].append(self.position[destination])
+        return dict(cut_off)
 
     def travel(self, origins: ArrayLike, destinations: ArrayLike) -> Matrix:
         """Minutes between rows, infinite where there is no road. The two arrays of rows broadcast."""
@@ -73,6 +86,23 @@ class Problem(Record):
     def replace(self, **changes: Any) -> "Problem":
         """A validated copy with other values for some fields."""
         return Problem.from_dict({name: getattr(self, name) for name in Problem.model_fields} | changes)
+
+    def only(self, zones: Collection[str], *, totals: bool) -> "Problem":
+        """The problem of some zones, with or without the limits on the total numbers of sites."""
+        wanted, rules = set(zones), self.rules.to_dict()
+        rows = [row for row, locality in enumerate(self.localities) if locality.zone in wanted]
+        ids = {self.localities[row].id for row in rows}
+        for level in LEVELS:
+            rules[level]["zones"] = {
+                zone: pair for zone, pair in self.rules.level(level).zones.items() if zone in wanted
+            }
+            rules[level]["total"] = self.rules.level(level).total if totals else None
+        return self.replace(
+            localities=[self.localities[row] for row in rows],
+            minutes=None if self.estimate else self.minutes[np.ix_(rows, rows)],
+            no_transit=[pair for pair in self.no_transit if ids.issuperset(pair)],
+            rules=rules,
+        )
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Problem) and self.to_dict() == other.to_dict()

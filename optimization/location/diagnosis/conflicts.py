@@ -1,0 +1,135 @@
+"""The explanation of a solve that ended without a plan."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import compress, islice
+
+from optimization.location.check import broken_rules
+from optimization.location.diagnosis.obstacles import obstacles
+from optimization.location.diagnosis.remedies import Finding, RemedySearch, any_plan, combined
+from optimization.location.engine import Engine
+from optimization.location.plan import Conflict, Remedy
+from optimization.location.problem import Problem
+from optimization.messages import Message
+
+MOST_OBSTACLES = 20
+LARGEST_TRIED_ACROSS_ZONES = 400
+
+
+class _Case:
+    """Some areas that have no plan, with what has been found out so far."""
+
+    def __init__(self, engine: Engine, areas: list[int]) -> None:
+        self.engine, self.areas = engine, areas
+        self.zones = sorted({engine.problem.localities[row].zone for area in areas for row in engine.rows[area]})
+        self.findings: list[Finding] = []
+
+    @cached_property
+    def problem(self) -> Problem:
+        return self.engine.problem.only(self.zones, totals=True)
+
+    @cached_property
+    def _search(self) -> Iterator[Finding]:
+        return RemedySearch(self.problem, self.engine.settings.seed, self.engine.control.on_one_thread()).findings()
+
+    def find_another(self) -> bool:
+        if finding := next(self._search, None):
+            self.findings.append(finding)
+        return finding is not None
+
+    def conflict(self) -> Conflict:
+        engine = self.engine
+        studies = [engine.studies[area] for area in self.areas if area in engine.studies]
+        hopeless = [study for study in studies if study.status == "infeasible"]
+        zones = [zone for study in hopeless for zone in study.area.zones] or self.zones
+        reasons = [Message(code="no_plan", values={"zones": zones})]
+        reasons += islice(
+            (found for study in hopeless for found in obstacles(engine.problem, study.area)), MOST_OBSTACLES
+        )
+        named = {code for reason in reasons for code in reason.localities}
+        reasons += [ladder.rule for finding in self.findings for ladder in finding.ladders]
+        if self.findings and not named:
+            breaches = [breach for found in self.findings for breach in broken_rules(self.problem, found.witness)]
+            places = {breach.localities[0]: str(breach.values["place"]) for breach in breaches if breach.localities}
+            if places:
+                reasons.append(
+                    Message(code="places", values={"places": list(places.values())}, localities=list(places))
+                )
+        return Conflict(zones=zones, reasons=reasons, remedies=[finding.remedy for finding in self.findings])
+
+
+class Diagnosis:
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self._across_zones: list[Remedy] = []
+
+    @cached_property
+    def _cases(self) -> list[_Case]:
+        engine = self.engine
+        if engine.status != "infeasible":
+            return []
+        if engine.coupled:
+            return [_Case(engine, list(range(len(engine.rows))))]
+        return [_Case(engine, [area]) for area, study in sorted(engine.studies.items()) if study.status == "infeasible"]
+
+    def find_remedies(self) -> None:
+        """Every case gets one remedy before any gets a second, in case time runs out."""
+        engine, cases = self.engine, self._cases
+        while cases:
+            cases = list(compress(cases, engine.control.map(_Case.find_another, cases)))
+        if len(engine.rows) > 1 and len(engine.problem.localities) <= LARGEST_TRIED_ACROSS_ZONES:
+            remedy = Remedy(steps=[Message(code="ease_zones")], rules={"cross_zones": True})
+            if any_plan(remedy.apply(engine.problem), engine.settings.seed, engine.control):
+                self._across_zones = [remedy]
+
+    def conflicts(self) -> list[Conflict]:
+        engine, conflicts = self.engine, [case.conflict() for case in self._cases]
+        if len(conflicts) == 1:
+            conflicts[0].remedies.extend(self._across_zones)
+        elif remedies := self._remedies_for_all() + self._across_zones:
+            zones = [zone for conflict in conflicts for zone in conflict.zones]
+            reasons = [Message(code="no_plan_in_several", values={"zones": zones})]
+            conflicts.insert(0, Conflict(zones=zones, reasons=reasons, remedies=remedies))
+        undecided = [
+            area
+            for area in range(len(engine.rows))
+            if area not in engine.studies or engine.studies[area].status == "unknown"
+        ]
+        if engine.status == "unknown" or (undecided and not engine.coupled):
+            zones = _Case(engine, undecided or list(range(len(engine.rows)))).zones
+            conflicts.append(Conflict(zones=zones, reasons=[Message(code="undecided", values={"zones": zones})]))
+        return conflicts
+
+    def _remedies_for_all(self) -> list[Remedy]:
+        """For each rule that mends every case, the one change that mends them all."""
+        by_family = [
+            {
+                found.ladders[0].family: found
+                for found in case.findings
+                if len({step.code for step in found.remedy.steps}) == 1
+            }
+            for case in self._cases
+        ]
+        remedies = []
+        for family in by_family[0] if by_family else ():
+            if all(family in findings for findings in by_family):
+                remedy = _widest([findings[family].remedy for findings in by_family])
+                witnesses = zip(self._cases, by_family, strict=True)
+                if not any(
+                    broken_rules(remedy.apply(case.problem), found[family].witness) for case, found in witnesses
+                ):
+                    remedies.append(remedy)
+        return remedies
+
+
+def _widest(remedies: list[Remedy]) -> Remedy:
+    """Changes to single zones or places add up. Of changes to a rule that all zones share, the largest is needed."""
+    facts = remedies[0].steps[0].values
+    if "zone" in facts or "place" in facts:
+        return combined(remedies)
+
+    def size(remedy: Remedy) -> float:
+        values = remedy.steps[0].values
+        return abs(float(str(values["value"])) - float(str(values.get("limit", 0))))
+
+    return max(remedies, key=size)

@@ -1,0 +1,89 @@
+"""Random changes that knock a solution out of a local optimum."""
+
+import numpy as np
+
+from optimization.compiled import inlined_kernel, inner_kernel
+from optimization.location.area import CENTRE, EXTENSION, NO_SITE
+from optimization.location.heuristic.assignments import send_to_best
+from optimization.location.heuristic.sites import close_site, may_close, may_open, open_site, relocate_site
+from optimization.location.heuristic.state import State, open_count
+
+ANY_ZONE = -1
+
+
+@inlined_kernel
+def _chance(probability: float) -> bool:
+    return np.random.random() < probability
+
+
+@inner_kernel
+def _pick(state: State, level: int, to_open: bool, anchor: int, zone: int, keenness: float) -> int:
+    """A site that could open or close. Going outward from `anchor`, each is taken with probability `keenness`."""
+    chosen, seen = NO_SITE, 0
+    for host in state.near[anchor]:
+        possible = may_open(state, level, host) if to_open else may_close(state, level, host)
+        in_zone = zone == ANY_ZONE or state.places[host].zone == zone
+        if possible and in_zone and state.sites[level, host].pinned != state.tally[0].kick:
+            seen += 1
+            if _chance(keenness):
+                return host
+            if _chance(1 / seen):
+                chosen = host
+    return chosen
+
+
+@inner_kernel
+def _flip(state: State, level: int, to_open: bool, anchor: int, zone: int, keenness: float) -> int:
+    host = _pick(state, level, to_open, anchor, zone, keenness)
+    if host != NO_SITE:
+        if to_open:
+            open_site(state, level, host)
+        else:
+            close_site(state, level, host)
+        state.sites[level, host].pinned = state.tally[0].kick
+    return host
+
+
+@inner_kernel
+def _mend_counts(state: State, anchor: int) -> None:
+    for level in range(2):
+        rows = len(state.counts[level])
+        for row in range(rows):
+            count = state.counts[level, row]
+            for _ in range(min(3, max(count.fewest - count.now, count.now - count.most))):
+                around = anchor if _chance(0.6) else np.random.randint(len(state.places))
+                _flip(state, level, count.now < count.fewest, around, row if row < rows - 1 else ANY_ZONE, 0.4)
+
+
+@inner_kernel
+def _relocate(state: State, level: int, anchor: int) -> None:
+    anywhere = np.int64(ANY_ZONE)
+    host = _pick(state, level, np.bool_(False), anchor, anywhere, 0.8)
+    new_host = NO_SITE if host == NO_SITE else _pick(state, level, np.bool_(True), host, anywhere, 0.25)
+    if new_host == NO_SITE:
+        return
+    replaces_extension = level == CENTRE and state.places[new_host].via == new_host
+    relocate_site(state, level, host, new_host)
+    state.sites[level, new_host].pinned = state.tally[0].kick
+    if replaces_extension and may_open(state, EXTENSION, host) and _chance(0.5):
+        open_site(state, np.int64(EXTENSION), host)
+
+
+@inner_kernel
+def kick(state: State, centre_share: float) -> None:
+    """Change a few things around one locality. `centre_share` is how often a change of site is to a centre."""
+    state.tally[0].kick += 1
+    anchor = np.random.randint(len(state.places))
+    while True:
+        level, draw = (CENTRE if _chance(centre_share) else EXTENSION), np.random.random()
+        if draw < 0.2:
+            for place in state.near[anchor, : np.random.randint(2, 10)]:
+                if _chance(0.6):
+                    send_to_best(state, np.int64(place), np.inf)
+        elif draw < 0.55 or (draw >= 0.8 and level == CENTRE and open_count(state, CENTRE) == 1):
+            _relocate(state, level, anchor)
+        else:
+            _flip(state, level, draw < 0.8, anchor, np.int64(ANY_ZONE), 0.7)
+        _mend_counts(state, anchor)
+        if _chance(0.65):
+            return

@@ -1,0 +1,64 @@
+"""The article's method: centres first, then extensions inside each centre's district."""
+
+import numpy as np
+
+from optimization.location.area import CENTRE, DIRECT, EXTENSION, NEVER, NO_SITE, Area, Solution
+from optimization.location.control import Control
+from optimization.location.heuristic.annealing import anneal
+from optimization.location.heuristic.level import choose_sites, new_level
+from optimization.location.heuristic.state import new_state
+from optimization.travel import Matrix
+
+STAGES = ("greedy", "teitz_bart", "tabu")
+ARTICLE_TABU_STEPS = 20
+# When centres are placed, this share of local care is guessed to fall to them rather than to extensions.
+LOCAL_CARE_AT_CENTRES = 0.25
+
+
+def build_solution(
+    area: Area,
+    stage: int,
+    seed: int,
+    control: Control,
+    centres: np.ndarray | None = None,
+    steps: int = ARTICLE_TABU_STEPS,
+) -> Solution:
+    """Choose both levels' sites with one stage's method, starting from `centres`, then settle who goes where.
+
+    The result may still break a rule.
+    """
+    everyone, nothing = np.arange(area.size), np.zeros(area.size, bool)
+    cost = _centre_costs(area)
+    level = new_level(area, CENTRE, cost, np.full(area.size, np.inf), area.sites["state"][CENTRE])
+    chosen = choose_sites(level, nothing if centres is None else centres, stage, steps, seed, control.flag)
+    if not chosen.any():
+        chosen[np.argmax(area.sites["state"][CENTRE])] = True
+    solution = np.array([_cheapest(cost, chosen), np.full(area.size, NO_SITE)])
+    if area.has_extensions:
+        control.check()
+        centre = solution[CENTRE]
+        cost = area.cost[EXTENSION] + area.cost[CENTRE, everyone, centre][:, None]
+        cost[centre[:, None] != centre] = np.inf
+        states, direct = area.sites["state"][EXTENSION].copy(), area.cost[DIRECT, everyone, centre]
+        if area.hierarchy != "exclusive":
+            states[chosen], cost[chosen] = NEVER, np.inf
+        level = new_level(area, EXTENSION, cost, direct, states)
+        chosen = choose_sites(level, nothing, stage, steps, seed, control.flag)
+        if chosen.any():
+            extension = _cheapest(cost, chosen)
+            solution[EXTENSION] = np.where(chosen | (cost[everyone, extension] < direct), extension, NO_SITE)
+    return anneal(new_state(area), solution, 0, 0.0, 0.0, seed, control.flag)
+
+
+def _centre_costs(area: Area) -> Matrix:
+    if not area.has_extensions:
+        return area.cost[DIRECT]
+    guess = LOCAL_CARE_AT_CENTRES * area.weights[EXTENSION] * area.places["population"][:, None]
+    return area.cost[CENTRE] + guess * np.where(area.minutes < np.inf, area.minutes, 0)
+
+
+def _cheapest(cost: Matrix, chosen: np.ndarray) -> np.ndarray:
+    hosts = np.flatnonzero(chosen)
+    site = hosts[np.argmin(cost[:, hosts], axis=1)]
+    site[hosts] = hosts
+    return site

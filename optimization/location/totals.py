@@ -1,0 +1,161 @@
+"""Zones that are independent but for a shared total of sites.
+
+Each zone has two tables by its number of sites: the best plan known, and a lower bound. Choosing one entry a zone
+within the totals gives the best combined plan from the first, and a true bound from the second. The entries that the
+bound relies on are studied next, until the two meet.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from optimization.location.area import CANDIDATE, FEWEST, MOST, NEVER, Solution
+from optimization.location.control import Control
+from optimization.location.exact.program import Rows, minimise
+from optimization.location.rules import LEVELS, Rules
+from optimization.location.study import Settings, Study
+from optimization.travel import Matrix
+
+Counts = tuple[int, ...]
+CHOICE_EFFORT = 2.0
+
+
+class Known(NamedTuple):
+    objective: float
+    solution: Solution
+
+
+def shared_totals(rules: Rules) -> dict[int, tuple[float, float]]:
+    """By level, the totals that can bind."""
+    totals = {index: rules.level(level).total or (0, None) for index, level in enumerate(LEVELS)}
+    return {
+        level: (fewest, math.inf if most is None else most)
+        for level, (fewest, most) in totals.items()
+        if fewest > 0 or most not in (None, 0)
+    }
+
+
+class Zone:
+    """One zone's tables. They have an axis for each level with a shared total."""
+
+    def __init__(self, free: Study, levels: list[int]) -> None:
+        self.free, self.levels = free, levels
+        self.studies: dict[Counts, Study] = {}
+        self.known: dict[Counts, Known] = {}
+        area = free.area
+        state = area.sites["state"]
+        fewest = np.maximum(area.counts[..., FEWEST].max(axis=1), (state > CANDIDATE).sum(axis=1))
+        most = np.minimum(area.counts[..., MOST].min(axis=1), (state != NEVER).sum(axis=1))
+        sites = np.arange(area.size + 1)
+        centres, extensions = ((fewest[level] <= sites) & (sites <= most[level]) for level in range(2))
+        self._possible = centres[:, None] & extensions
+        if area.hierarchy != "exclusive":
+            self._possible &= sites[:, None] + sites <= area.size
+        self.lower = self._by_shared_levels(sites[:, None] * area.prices[0] + sites * area.prices[1])
+
+    def update(self) -> None:
+        area = self.free.area
+        self.lower = np.maximum(self.lower, self.free.bound)
+        for counts, study in self.studies.items():
+            self.lower[counts] = max(self.lower[counts], study.bound)
+        for study in (self.free, *self.studies.values()):
+            if study.bounds_by_count is not None:
+                self.lower = np.maximum(self.lower, self._by_shared_levels(study.bounds_by_count) * (1 - 1e-10))
+                study.bounds_by_count = None
+            if study.objective < math.inf and (solution := study.search.solution) is not None:
+                counts = tuple(area.opened(solution).sum(axis=1)[self.levels].tolist())
+                if counts not in self.known or study.objective < self.known[counts].objective:
+                    self.known[counts] = Known(study.objective, solution)
+        self.lower[self.lower > area.ceiling] = np.inf
+
+    def upper(self) -> Matrix:
+        table = np.full_like(self.lower, np.inf)
+        for counts, known in self.known.items():
+            table[counts] = known.objective
+        return table
+
+    def estimate(self) -> Matrix:
+        """The bounds, but the best plan wherever the search has had its turn."""
+        table = np.minimum(self.lower, upper := self.upper())
+        for counts in (*self.known, *(counts for counts, study in self.studies.items() if study.rounds > 1)):
+            table[counts] = upper[counts]
+        return table
+
+    def study_for(self, counts: Counts, settings: Settings) -> Study:
+        if counts in self.known and self.known[counts].objective <= self.free.bound:
+            return self.free
+        if counts not in self.studies:
+            area = self.free.area.with_totals(dict(zip(self.levels, counts, strict=True)))
+            study = self.studies[counts] = Study(area, settings, self.free.control, wants_curves=True)
+            if counts in self.known:
+                study.search.offer(self.known[counts].solution, study.search.ticket())
+        return self.studies[counts]
+
+    def _by_shared_levels(self, table: Matrix) -> Matrix:
+        return np.where(self._possible, table, np.inf).min(axis=tuple({0, 1} - set(self.levels)))
+
+
+class SharedTotals:
+    def __init__(self, studies: list[Study], rules: Rules, settings: Settings, control: Control) -> None:
+        self._totals, self._settings, self._control = shared_totals(rules), settings, control
+        self._zones = [Zone(study, list(self._totals)) for study in studies]
+        self._chosen: list[Counts] | None = None
+        self.bound = 0.0
+
+    @property
+    def best(self) -> list[Known] | None:
+        return self._chosen and [zone.known[counts] for zone, counts in zip(self._zones, self._chosen, strict=True)]
+
+    @property
+    def objective(self) -> float:
+        return math.inf if (best := self.best) is None else math.fsum(known.objective for known in best)
+
+    def gather(self) -> None:
+        for zone in self._zones:
+            zone.update()
+
+    def combine(self) -> None:
+        """Choose the best of the plans known."""
+        self.gather()
+        chosen, _ = self._choose([zone.upper() for zone in self._zones])
+        if chosen:
+            cost = math.fsum(zone.known[counts].objective for zone, counts in zip(self._zones, chosen, strict=True))
+            self._chosen = chosen if cost < self.objective else self._chosen
+
+    def next_studies(self) -> list[Study]:
+        """Raise the bound, and return the studies that it and the likeliest better plan rest on."""
+        if unready := [zone.free for zone in self._zones if zone.free.rounds < 2 and not zone.free.closed]:
+            return unready
+        weakest, bound = self._choose([zone.lower for zone in self._zones])
+        self.bound = max(self.bound, bound)
+        likeliest, _ = self._choose([zone.estimate() for zone in self._zones])
+        studies = {
+            zone.study_for(counts, self._settings): None
+            for choice in (weakest, likeliest)
+            for zone, counts in zip(self._zones, choice or (), strict=False)
+        }
+        return list(studies)
+
+    def _choose(self, tables: list[Matrix]) -> tuple[list[Counts] | None, float]:
+        """One entry of each table, with the least sum that the totals allow, and a lower bound on that sum."""
+        least = np.array([table.min() for table in tables])
+        if np.isinf(least).any():
+            return None, math.inf
+        cheapest = np.array([np.unravel_index(table.argmin(), table.shape) for table in tables])
+        limits = np.array(list(self._totals.values()))
+        if ((limits[:, FEWEST] <= cheapest.sum(axis=0)) & (cheapest.sum(axis=0) <= limits[:, MOST])).all():
+            return list(map(tuple, cheapest.tolist())), float(least.sum())
+        entries = [np.argwhere(table < np.inf) for table in tables]
+        extra = np.concatenate([table[table < np.inf] - table.min() for table in tables])
+        zone, counts = np.repeat(np.arange(len(tables)), list(map(len, entries))), np.vstack(entries)
+        rows, variables = Rows(), np.arange(len(zone))
+        rows.add(len(tables), [(zone, variables, 1)], 1, 1)
+        for column, (fewest, most) in enumerate(limits):
+            rows.add(1, [(np.zeros_like(zone), variables, counts[:, column])], fewest, most)
+        cutoff = float(extra.sum()) + 1
+        unit = max(1e-8 * float(least.sum()) / len(tables), cutoff / 2**50)
+        program = rows.program(extra, np.zeros_like(zone))
+        answer = minimise(program, self._control, unit=unit, cutoff=cutoff, effort=CHOICE_EFFORT)
+        chosen = None if answer.values is None else list(map(tuple, counts[answer.values > 0].tolist()))
+        return chosen, float(least.sum()) + answer.bound

@@ -1,0 +1,47 @@
+"""Compiling the kernels ahead of a solve, so that its time limit is spent on the problem."""
+
+import threading
+from collections.abc import Callable
+
+from numba.core import event
+
+from optimization.location.area import build_area
+from optimization.location.control import Control
+from optimization.location.exact.relaxation import Relaxation, Target
+from optimization.location.heuristic.level import TABU
+from optimization.location.heuristic.stages import build_solution
+from optimization.location.problem import Problem
+
+_ready = threading.Event()
+
+
+class _FirstCompilation(event.Listener):
+    def __init__(self, announce: Callable[[], None] | None) -> None:
+        self._announce = announce
+
+    def on_start(self, _: object) -> None:
+        announce, self._announce = self._announce, None
+        if announce:
+            announce()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def compile_kernels(on_compiling: Callable[[], None] | None = None) -> None:
+    """Load the kernels from the cache. The first call on a machine compiles them, and calls `on_compiling` first."""
+    if not _ready.is_set():
+        with event.install_listener("numba:compile", _FirstCompilation(on_compiling)):
+            _run_every_kernel()
+        _ready.set()
+
+
+def _run_every_kernel() -> None:
+    localities = [{"id": name, "zone": "z", "population": 1} for name in "ab"]
+    problem, control = Problem.from_dict({"localities": localities, "minutes": [[0, 1], [1, 0]]}), Control(None, 1)
+    area = build_area(problem, [0, 1], control)
+    solution = build_solution(area, TABU, 0, control)
+    relaxation, target = Relaxation(area, solution, control), Target(1.0, 1.0)
+    relaxation.ascend(1, target)
+    relaxation.bounds_by_count()
+    relaxation.rule_out(target)
