@@ -10,8 +10,8 @@ from optimization.location.plan import Layout
 from optimization.location.problem import Locality, Problem
 from optimization.location.rules import LEVELS, Level
 
-# Reach is measured against the national norm where the rules set no limit of their own.
-NORM_MINUTES = 30.0
+# Where the rules set no limit, reach is measured against that of Monteiro and Pascoal (2005).
+USUAL_REACH_MINUTES = 30.0
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class SiteLoad:
 
 
 def reach_minutes(problem: Problem) -> float:
-    return NORM_MINUTES if problem.rules.max_minutes is None else problem.rules.max_minutes
+    return USUAL_REACH_MINUTES if problem.rules.max_minutes is None else problem.rules.max_minutes
 
 
 def access_of(problem: Problem, layout: Layout) -> list[Access]:

@@ -66,6 +66,8 @@ def _scenarios(rows: list[dict[str, str]]) -> list[tuple[Any, Any, dict[str, Any
     # The article's vehicles replace extensions, so here their number is free.
     with_mobile_option = merged(counts_and_limits, {"mobile": default_rules()["mobile"]})
     with_mobile_option["extension"] = counts_and_limits["extension"] | {"zones": {}}
+    # Table 6 drives to each of its two villages and back, although the text asks for two on a route.
+    mobile_settings = ARTICLE_SETTINGS.replace(min_localities=1).to_dict()
     return [
         (
             pgettext_lazy("example", "Default rules"),
@@ -89,7 +91,7 @@ def _scenarios(rows: list[dict[str, str]]) -> list[tuple[Any, Any, dict[str, Any
                 "The plan published in 2005, with its mobile option. It was made for other travel times, which were "
                 "not published.",
             ),
-            {"rules": with_mobile_option, "given_plan": plan, "mobile_settings": ARTICLE_SETTINGS.to_dict()},
+            {"rules": with_mobile_option, "given_plan": plan, "mobile_settings": mobile_settings},
         ),
     ]
 

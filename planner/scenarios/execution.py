@@ -2,6 +2,7 @@
 
 import fcntl
 import logging
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -49,27 +50,26 @@ def claim(run_id: int) -> Run | None:
 def execute(run_id: int) -> None:
     if (run := claim(run_id)) is None:
         return
-    ending: dict[str, Any] = {"status": Run.Status.FINISHED}
+    ending: dict[str, Any] = {}
     with Heartbeat(run) as heartbeat:
         try:
-            _plan(run, heartbeat)
-            if run.plan is not None:
-                ending |= {"plan": run.plan, "mobile_service": run.mobile_service, "summary": Result(run).summary()}
+            for _step in _steps(run, heartbeat):  # what one step found is kept even if the next one fails
+                ending = {"plan": run.plan, "mobile_service": run.mobile_service, "summary": Result(run).summary()}
+            ending["status"] = Run.Status.CANCELLED if heartbeat.should_stop() else Run.Status.FINISHED
         except Exception:
             logger.exception("Run %s failed", run_id)
-            ending = {"status": Run.Status.FAILED, "failure": Run.Failure.ERROR}
-    if heartbeat.should_stop() and "failure" not in ending:
-        ending["status"] = Run.Status.CANCELLED
+            ending |= {"status": Run.Status.FAILED, "failure": Run.Failure.ERROR}
     heartbeat.row.update(**ending, progress=heartbeat.progress, finished_at=timezone.now())
 
 
-def _plan(run: Run, heartbeat: Heartbeat) -> None:
-    """Fill in the run's plan and mobile service, without saving them."""
+def _steps(run: Run, heartbeat: Heartbeat) -> Iterator[None]:
+    """Fill in the run's plan and then its mobile service, yielding after each."""
     heartbeat.enter_phase("compiling")
     prepare_solvers()
     problem = Problem.from_dict(run.problem)
     plan = _locate(run, problem, heartbeat)
     run.plan = plan.to_dict()
+    yield
     layout = plan if plan.found else plan.partial
     if layout is None or (run.given_plan is not None and not plan.found):
         return
@@ -82,6 +82,7 @@ def _plan(run: Run, heartbeat: Heartbeat) -> None:
         seed=run.seed,
         should_stop=heartbeat.should_stop,
     ).to_dict()
+    yield
 
 
 def _locate(run: Run, problem: Problem, heartbeat: Heartbeat) -> Plan:

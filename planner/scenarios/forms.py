@@ -15,8 +15,8 @@ from optimization.routing.settings import DAY_MINUTES
 from planner.scenarios.fields import NumberField
 from planner.scenarios.models import Scenario
 from planner.scenarios.problems import save_scenario
-from planner.scenarios.questions import ASSUMED, SECTIONS, Question
-from planner.scenarios.wording import exceptions_of, read_answer
+from planner.scenarios.questions import SECTIONS, Question, assumptions_in, read_answer
+from planner.scenarios.wording import exceptions_of
 
 QUESTIONS = [question for section in SECTIONS for question in (*section.questions, *section.more)]
 SCOPES = ("per_zone", "total")
@@ -25,14 +25,13 @@ SCOPES = ("per_zone", "total")
 class ScenarioForm(forms.Form):
     """Fields are named after their place in the scenario, as in `rules.centre.price`."""
 
-    ASSUMED = ASSUMED
-
     def __init__(self, scenario: Scenario, data: Any = None) -> None:
         super().__init__(data)
         self.scenario = scenario
         self.fields.update({question.path: copy.deepcopy(question.field) for question in QUESTIONS})
         answers = _answers_of(scenario)
         self.initial = {question.path: read_answer(answers, question.path) for question in QUESTIONS}
+        self.assumed = assumptions_in(answers)
         self._offer_years()
         self._offer_exceptions()
 
@@ -75,7 +74,7 @@ class ScenarioForm(forms.Form):
 
         return [
             (_("Practical: weekly, 7 hours"), answers(PRACTICAL_SETTINGS)),
-            (_("The article's: daily, 3 hours"), answers(ARTICLE_SETTINGS)),
+            (_("2005 article: daily, 3 hours"), answers(ARTICLE_SETTINGS)),
         ]
 
     def clean(self) -> dict[str, Any]:

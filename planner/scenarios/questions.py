@@ -8,7 +8,15 @@ from django.utils.translation import gettext_lazy as _
 from optimization.location.rules import Level
 from optimization.routing.settings import DAY_MINUTES
 from planner.scenarios.fields import ClockField, NumberField
-from planner.scenarios.models import LARGEST_SEED, LONGEST_DESCRIPTION, LONGEST_NAME, LONGEST_SEARCH_SECONDS, Method
+from planner.scenarios.models import (
+    LARGEST_SEED,
+    LONGEST_DESCRIPTION,
+    LONGEST_NAME,
+    LONGEST_SEARCH_SECONDS,
+    Method,
+    default_mobile_settings,
+    default_rules,
+)
 
 MOST_SITES = 100_000
 NO_LIMIT = _("Leave empty for no limit.")
@@ -37,6 +45,21 @@ class Section(NamedTuple):
     intro: Any
     questions: tuple[Question, ...]
     more: tuple[Question, ...] = ()  # folded away at first
+
+
+def read_answer(answers: Any, path: str) -> Any:
+    """Follow a path such as `rules.centre.total.1`. None where it leads nowhere."""
+    for step in path.split("."):
+        if answers is None:
+            return None
+        answers = answers.get(step) if isinstance(answers, dict) else answers[int(step)]
+    return answers
+
+
+def assumptions_in(answers: dict[str, Any]) -> set[str]:
+    """The paths that still hold an assumed default."""
+    defaults = {"rules": default_rules(), "mobile_settings": default_mobile_settings()}
+    return {path for path in ASSUMED if read_answer(answers, path) == read_answer(defaults, path)}
 
 
 def _number(path: str, label: Any, help_text: Any = "", **options: Any) -> Question:
@@ -110,7 +133,9 @@ _REACH = Section(
     _("Every freguesia gets a health centre, for full care, and a place for local care."),
     (
         _limit(
-            "rules.max_minutes", _("Longest trip to local care (minutes)"), _("The norm is 30. Empty means no limit.")
+            "rules.max_minutes",
+            _("Longest trip to local care (minutes)"),
+            _("Monteiro and Pascoal (2005) use 30. Empty means no limit."),
         ),
         _switch("rules.cross_zones", _("People may use a site in another zone")),
         _choice(
@@ -158,7 +183,11 @@ _MOBILE = Section(
     _("A vehicle takes local care to small freguesias that no site serves."),
     (
         _switch("allow_mobile", _("Small freguesias may be left to a mobile unit")),
-        _limit("rules.mobile.below_population", _("Only those with fewer people than"), _("The norm is 1,500.")),
+        _limit(
+            "rules.mobile.below_population",
+            _("Only those with fewer people than"),
+            _("Monteiro and Pascoal (2005) use 1,500."),
+        ),
         _limit(
             "rules.mobile.minutes",
             _("Minutes counted for each person left to it"),

@@ -48,7 +48,9 @@ def cancel_run(run: Run) -> None:
     """End a waiting run now, or ask a running one to stop with its best plan. An ended run stays as it is."""
     row = Run.objects.filter(pk=run.pk)
     row.filter(status__in=Run.ACTIVE).update(cancel_requested=True)
-    row.filter(status=Run.Status.QUEUED).update(status=Run.Status.CANCELLED, finished_at=timezone.now())
+    # Compiling cannot be interrupted, but it has no plan to wait for either.
+    not_begun = Q(status=Run.Status.QUEUED) | Q(status=Run.Status.RUNNING, progress__phase="compiling")
+    row.filter(not_begun).update(status=Run.Status.CANCELLED, finished_at=timezone.now())
     run.refresh_from_db(fields=["status", "cancel_requested", "finished_at"])
 
 

@@ -10,7 +10,7 @@ from optimization.location.rules import LEVELS, Level, Rules
 from planner.formatting import number, percent
 from planner.scenarios.models import Run, Scenario
 from planner.scenarios.problems import site_states_of
-from planner.scenarios.questions import ASSUMED, SECTIONS
+from planner.scenarios.questions import SECTIONS, assumptions_in, read_answer
 from planner.scenarios.results import Result
 
 LEVEL_NAMES = {"centre": gettext_lazy("Health centres"), "extension": gettext_lazy("Extensions")}
@@ -109,10 +109,10 @@ def rules_of(result: Result) -> dict[str, Any]:
         "mobile_settings": result.run.mobile_settings,
         "allow_mobile": bool(rules.mobile),
     }
-    sections = []
+    sections, assumed = [], assumptions_in(answers)
     for section in SECTIONS:
         facts = [
-            (question.field.label, _shown(question.field, value), question.path in ASSUMED)
+            (question.field.label, _shown(question.field, value), question.path in assumed)
             for question in (*section.questions, *section.more)
             if (value := read_answer(answers, question.path)) is not None
         ]
@@ -121,15 +121,6 @@ def rules_of(result: Result) -> dict[str, Any]:
     places = {place.id: place.label for place in result.problem.localities}
     exceptions = _exceptions(rules, site_states_of(result.problem), result.run.zone_names, places)
     return {"sections": sections, "exceptions": [text for _key, text in exceptions]}
-
-
-def read_answer(answers: Any, path: str) -> Any:
-    """Follow a path such as `rules.centre.total.1`. None where it leads nowhere."""
-    for step in path.split("."):
-        if answers is None:
-            return None
-        answers = answers.get(step) if isinstance(answers, dict) else answers[int(step)]
-    return answers
 
 
 def _shown(field: Any, value: Any) -> str:

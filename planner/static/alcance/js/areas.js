@@ -2,16 +2,17 @@
 import { cssValue } from "./elements.js";
 
 const INK = "#47506a";
-const SHADES = [0.62, 0.3, 0.46, 0.8];
+const SHADES = [0.62, 0.26, 0.44, 0.85];
 
 export function drawAreas(map, kinds, onClick) {
   const hues = cssValue("--districts").split(" ");
-  const [cobalt, unplanned, mobile] = ["--cobalt", "--unplanned", "--mobile-area"].map((name) => cssValue(name));
+  const [cobalt, unplanned] = [cssValue("--cobalt"), cssValue("--unplanned")];
+  const mobile = { color: cssValue("--mobile-edge"), fillColor: cssValue("--mobile-area"), fillOpacity: 0.75 };
   const outline = (features, style) => L.geoJSON(features, { interactive: false, fill: false, style }).addTo(map);
 
   function fill({ colour, shade }) {
     if (colour === null) return { fillColor: unplanned, fillOpacity: 0.6 };
-    if (shade === null) return { fillColor: mobile, fillOpacity: 0.75 };
+    if (shade === null) return mobile;
     return { fillColor: hues[colour % hues.length], fillOpacity: SHADES[shade % SHADES.length] };
   }
 
@@ -23,7 +24,7 @@ export function drawAreas(map, kinds, onClick) {
   const lines = outline(kinds.assignment, ({ properties }) =>
     properties.level === "local"
       ? { color: INK, weight: 1.1, opacity: 0.6 }
-      : { color: cobalt, weight: 1.7, opacity: 0.75, dashArray: "5 5" },
+      : { color: cobalt, weight: 1.4, opacity: 0.55, dashArray: "4 5" },
   );
   const picked = outline([], { color: cobalt, weight: 2.5 });
 

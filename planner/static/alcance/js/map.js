@@ -6,6 +6,7 @@ import { popupFor } from "./popup.js";
 import { Routes } from "./routes.js";
 
 const CLOSEST_FIT_ZOOM = 13;
+const LEGEND_CORNERS = ["top left", "bottom right", "bottom left"];
 
 function createMap(frame) {
   const container = frame.querySelector("#map");
@@ -15,7 +16,7 @@ function createMap(frame) {
     zoomControl: false,
     zoomSnap: 0.1,
   });
-  L.control.zoom({ zoomInTitle: frame.dataset.zoomIn, zoomOutTitle: frame.dataset.zoomOut }).addTo(map);
+  L.control.zoom({ position: "topright", zoomInTitle: frame.dataset.zoomIn, zoomOutTitle: frame.dataset.zoomOut }).addTo(map);
   return map;
 }
 
@@ -27,10 +28,11 @@ async function load(url) {
   return kinds;
 }
 
-function showLegend(frame, kinds, places) {
+function showLegend(frame, map, kinds, places) {
   const used = new Set([
     ...places.map(symbolOf),
     ...kinds.assignment.map(({ properties }) => `${properties.level}-line`),
+    ...places.map((place) => `${place.care}-area`),
     kinds.route.length && "route",
     kinds.zone.length && "zone",
     kinds.district.length && "catchment",
@@ -40,6 +42,21 @@ function showLegend(frame, kinds, places) {
   for (const entry of legend.querySelectorAll("[data-key]")) entry.hidden = !used.has(entry.dataset.key);
   legend.open = frame.clientWidth > 700 && frame.clientHeight > 620;
   legend.hidden = false;
+
+  function placesCoveredIn(corner) {
+    legend.dataset.corner = corner;
+    const start = L.point(legend.offsetLeft, legend.offsetTop);
+    const box = L.bounds(start, start.add([legend.offsetWidth, legend.offsetHeight]));
+    return places.filter((place) => box.contains(map.latLngToContainerPoint(place.at))).length;
+  }
+  const covered = LEGEND_CORNERS.map(placesCoveredIn);
+  legend.dataset.corner = LEGEND_CORNERS[covered.indexOf(Math.min(...covered))];
+}
+
+function clearOfLegend(frame) {
+  const legend = frame.querySelector(".legend");
+  const side = legend.dataset.corner.includes("left") ? "autoPanPaddingTopLeft" : "autoPanPaddingBottomRight";
+  return legend.open ? { [side]: [legend.offsetWidth + 20, 8] } : {};
 }
 
 export async function openMap(frame, { onLocality, onRoute }) {
@@ -49,8 +66,8 @@ export async function openMap(frame, { onLocality, onRoute }) {
   const byCode = new Map(places.map((place) => [place.code, place]));
   const fit = (bounds, padding) => map.fitBounds(bounds, { padding, maxZoom: CLOSEST_FIT_ZOOM, animate: false });
 
-  showLegend(frame, kinds, places);
   fit(L.geoJSON(kinds.zone).getBounds(), [16, 16]);
+  showLegend(frame, map, kinds, places);
   const areas = drawAreas(map, kinds, showLocality);
   const routes = new Routes(map, kinds.route, showRoute);
   const pins = new Pins(map, places, routes, showLocality);
@@ -74,7 +91,7 @@ export async function openMap(frame, { onLocality, onRoute }) {
       map.setView(place.at, pins.crowded ? Math.max(map.getZoom(), 11) : map.getZoom(), { animate: false });
     }
     const related = { neighbours: pins.beside(place), routes: routes.through(code), showLocality, showRoute };
-    L.popup({ minWidth: 230, offset: pins.offsetOf(place).add([0, -4]) })
+    L.popup({ minWidth: 260, offset: pins.offsetOf(place).add([0, -4]), ...clearOfLegend(frame) })
       .setLatLng(place.at)
       .setContent(popupFor(place, related))
       .openOn(map);

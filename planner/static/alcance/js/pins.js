@@ -27,6 +27,7 @@ export function symbolOf(place) {
 export class Pins {
   crowded = false;
   #picked = null;
+  #frame = null;
   #markers = new Map();
   #onPoint = new Map();
   #ruler = document.createElement("canvas").getContext("2d");
@@ -62,6 +63,7 @@ export class Pins {
   draw() {
     const view = this.map.getBounds().pad(0.1);
     const inView = this.places.filter((place) => view.contains(place.at));
+    this.#frame = L.bounds([[0, 0], this.map.getSize()].map((corner) => this.map.containerPointToLayerPoint(corner)));
     this.crowded = inView.length > MOST_PINS;
     const pins = this.#thatFit(inView);
     const taken = pins.map(({ box }) => box);
@@ -107,7 +109,9 @@ export class Pins {
       [right, above], [left, above], [right, below], [left, below],
     ].map((corner) => middle.add(corner));
     const isFree = (corner) => !taken.some((other) => other.overlaps(L.bounds(corner, corner.add(size))));
-    const corner = corners.find(isFree) ?? (symbol === "centre" && !this.crowded ? corners[0] : null);
+    const inView = (corner) => this.#frame.contains(L.bounds(corner, corner.add(size)));
+    const free = corners.filter(isFree);
+    const corner = free.find(inView) ?? free[0] ?? (symbol === "centre" && !this.crowded ? corners[0] : null);
     if (!corner) return [];
     taken.push(L.bounds(corner.subtract([3, 1]), corner.add(size).add([3, 1])));
     const label = element("span", `label ${SYMBOLS[symbol].label}`, place.name);

@@ -2,7 +2,7 @@
 import { cssValue, element, latLng } from "./elements.js";
 
 // Legs bow to one side, so that the way out and the way back never hide each other.
-const BOW = 0.07;
+const BOW = 0.05;
 const POINTS_PER_LEG = 12;
 const SHORTEST_LEG_WITH_ARROW = 44;
 
@@ -24,8 +24,8 @@ export class Routes {
       });
       const route = { ...properties, legs, className: `route-${properties.colour}` };
       const draw = (style) => L.polyline(legs.flat(), { renderer, bubblingMouseEvents: false, ...style });
-      const casing = draw({ color: "#fff", weight: 7, opacity: 0.8 });
-      const line = draw({ weight: 3, className: `route-line ${route.className}` });
+      const casing = draw({ color: "#fff", weight: 6, opacity: 0.55 });
+      const line = draw({ weight: 2.2, className: `route-line ${route.className}` });
       route.layer = L.featureGroup([casing, line]).on("click", () => onClick(route.route)).addTo(map);
       line.setStyle({ color: cssValue("--route", line.getElement()) });
       this.#routes.set(route.route, route);
