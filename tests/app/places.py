@@ -1,0 +1,49 @@
+"""A territory small enough to plan on paper."""
+
+from planner.scenarios.execution import execute
+from planner.scenarios.models import Scenario, default_rules
+from planner.scenarios.problems import save_scenario
+from planner.scenarios.runs import start_run
+from planner.territories.models import Locality, PopulationCount, Territory, Zone
+
+MARKUP = "<b>x</b>"
+
+# On one meridian, where 0.1 degree takes 18.6 minutes. Under the default rules Vila gets the centre of Norte, Aldeia
+# an extension, and Monte (65 minutes from Vila, 34 from Aldeia) a mobile unit. Sul is a town and its suburb.
+PLACES = [
+    ("n1", "Vila", "N", 9000, 40.0),
+    ("n2", "Aldeia", "N", 2000, 40.2),
+    ("n3", "Monte", "N", 300, 40.4),
+    ("s1", "Cidade", "S", 8000, 39.5),
+    ("s2", MARKUP, "S", 500, 39.5),
+]
+# Aldeia is too big for a mobile unit, and 34.1 minutes from the nearest place that may have a site.
+STRANDED = {"n2": {"centre": "never", "extension": "never"}}
+
+
+def make_territory(name="Vale", places=PLACES):
+    territory = Territory.objects.create(name=name, credits="Invented for tests")
+    names = {"N": "Norte", "S": "Sul"}
+    zones = {
+        code: Zone.objects.create(territory=territory, code=code, name=names.get(code, code))
+        for code in sorted({place[2] for place in places})
+    }
+    for code, label, zone, people, lat in places:
+        locality = Locality.objects.create(
+            territory=territory, zone=zones[zone], code=code, name=label, lon=-8, lat=lat
+        )
+        PopulationCount.objects.create(locality=locality, year=2021, total=people)
+    return territory
+
+
+def make_scenario(territory, *, rules=None, name="Base", **more):
+    return save_scenario(Scenario(territory=territory, name=name, rules=default_rules() | (rules or {}), **more))
+
+
+def finish(run):
+    execute(run.pk)
+    return type(run).objects.get(pk=run.pk)
+
+
+def solved(territory, **choices):
+    return finish(start_run(make_scenario(territory, **choices), None))

@@ -1,0 +1,82 @@
+import os
+import shutil
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.stack.harness import PATIENCE_SECONDS, Stack
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+class Tiles(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.referers.add(self.headers["Referer"])
+        self.send_response(200)
+        self.send_header("Content-Type", "image/svg+xml")
+        self.end_headers()
+        self.wfile.write(b'<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"/>')
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def tiles():
+    with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as server:
+        server.referers = set()
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+# Not for the whole session: Django refuses database calls while Playwright's event loop is open.
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        choices = [
+            os.environ.get("ALCANCE_TEST_BROWSER"),
+            *map(shutil.which, BROWSERS),
+            playwright.chromium.executable_path,
+        ]
+        path = next((choice for choice in choices if choice and Path(choice).exists()), None)
+        if path is None:
+            pytest.skip("Chromium is not installed; ALCANCE_TEST_BROWSER can name it")
+        expect.set_options(timeout=30_000)
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture(scope="module")
+def stack(browser, tiles, tmp_path_factory):
+    tile_url = f"http://127.0.0.1:{tiles.server_port}/{{z}}/{{x}}/{{y}}"
+    with Stack(tmp_path_factory.mktemp("browser"), ALCANCE_TILE_URL=tile_url) as running:
+        for run in running.api("runs/")["results"]:
+            running.run_when(run["id"])
+        yield running
+
+
+@pytest.fixture(scope="module")
+def signed_in(browser, stack):
+    context = browser.new_context()
+    context.new_page().goto(next(word for word in stack.log.read_text().split() if "/sign-in/" in word))
+    cookies = context.storage_state()
+    context.close()
+    return cookies
+
+
+@pytest.fixture
+def page(browser, stack, signed_in):
+    """A signed-in page. Any error in its console fails the test."""
+    size = {"width": 1440, "height": 900}
+    context = browser.new_context(base_url=stack.url, storage_state=signed_in, locale="en-GB", viewport=size)
+    context.set_default_navigation_timeout(PATIENCE_SECONDS * 1000)
+    page, errors = context.new_page(), []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    yield page
+    context.close()
+    assert errors == []

@@ -1,0 +1,62 @@
+"""Alcance installed away from the checkout, with only the dependencies that it declares."""
+
+import json
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.stack.harness import ROOT, Stack
+
+PROBLEM = {
+    "localities": [{"id": "a", "zone": "z", "population": 9}, {"id": "b", "zone": "z", "population": 2}],
+    "minutes": [[0, 5], [5, 0]],
+    "rules": {"centre": {"total": [1, 1]}, "extension": {"total": [0, 0]}},
+}
+
+
+def uv(*arguments):
+    subprocess.run([sys.executable, "-m", "uv", "--quiet", *map(str, arguments)], check=True)
+
+
+def wheel(folder):
+    uv("build", "--python", sys.executable, "--out-dir", folder, ROOT)  # by way of the source archive
+    return next(folder.glob("*.whl"))
+
+
+def git_url(folder):
+    if not shutil.which("git"):
+        pytest.skip("git is not installed")
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".git", ".venv", ".*_cache", "__pycache__"))
+    author = ["-c", "user.name=Tests", "-c", "user.email=tests@example.invalid", "-c", "commit.gpgsign=false"]
+    for command in (["init", "--quiet"], ["add", "."], [*author, "commit", "--quiet", "--message=Snapshot"]):
+        subprocess.run(["git", *command], cwd=folder, check=True)
+    return f"git+{folder.as_uri()}"
+
+
+@pytest.mark.parametrize("source", [wheel, git_url])
+def test_an_installed_copy_serves_and_solves(tmp_path, source):
+    environment = tmp_path / "environment"
+    uv("venv", "--python", sys.executable, environment)
+    uv(
+        "pip",
+        "install",
+        "--python",
+        environment,
+        "--constraint",
+        ROOT / "requirements.txt",
+        source(tmp_path / "source"),
+    )
+    stack = Stack(tmp_path, program=[environment / "bin" / "alcance"], NUMBA_CACHE_DIR=str(tmp_path / "kernels"))
+
+    (tmp_path / "problem.json").write_text(json.dumps(PROBLEM))
+    assert json.loads(stack.output_of("solve", "problem.json", "--method", "exact"))["centres"] == ["a"]
+    assert not stack.home.exists()
+
+    with stack:
+        assert stack.fetch("/health")[0] == 200
+        assert "ao alcance de todos" in stack.fetch("/sign-in/", **{"Accept-Language": "pt"})[1].decode()
+        for asset in ("alcance/js/map.js", "leaflet/leaflet.js", "fonts/sans/SourceSansPro-Regular.ttf"):
+            assert stack.fetch(f"/static/{asset}")[0] == 200
+        assert stack.api("territories/1/")["locality_count"] == 67
