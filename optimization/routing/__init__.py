@@ -6,13 +6,18 @@
 `solve_routes` answers a bare `RoutingProblem`, as `alcance route` does.
 """
 
-from optimization.routing.planning import plan_mobile_service
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from optimization.routing.problem import Routes, RoutingProblem
 from optimization.routing.routes import solve_routes
-from optimization.routing.service import MobileService
 from optimization.routing.settings import ARTICLE_SETTINGS, PRACTICAL_SETTINGS, MobileSettings, clock
-from optimization.routing.solver import compile_kernels
 from optimization.routing.texts import TEXTS
+from optimization.routing.warm_up import compile_kernels
+
+if TYPE_CHECKING:
+    from optimization.routing.planning import plan_mobile_service
+    from optimization.routing.service import MobileService
 
 __all__ = [
     "ARTICLE_SETTINGS",
@@ -27,3 +32,10 @@ __all__ = [
     "plan_mobile_service",
     "solve_routes",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    # These import the location solvers, which would take longer than solving a small routing file.
+    if module := {"MobileService": "service", "plan_mobile_service": "planning"}.get(name):
+        return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

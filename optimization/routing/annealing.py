@@ -1,23 +1,19 @@
-"""Drives the compiled ruin-and-recreate kernels, and gets them compiled without breaking a time limit."""
+"""Drives the compiled ruin-and-recreate kernels."""
 
-import inspect
 import math
-import subprocess
-import sys
-import time
-from functools import cache
-from pathlib import Path
 
 import numpy as np
 
 from optimization.routing import kernels
-from optimization.routing.budget import POLL_SECONDS, Budget
+from optimization.routing.budget import Budget
 from optimization.routing.network import Indices, Network, Tour, padded
 
 NEIGHBOURS = 100
 ITERATIONS_PER_CALL = 250
 # Temperatures, in mean legs of the starting routes.
 HOT, WARM, MILD, COLD = 1.0, 0.4, 0.1, 0.015
+# A run's routes join the pool at these points of its progress. A larger pool would be slow to model.
+FIRST_HARVEST, HARVEST_STEP, LARGEST_POOL = 0.35, 0.003, 8000
 NO_LIMIT = 2**62
 
 
@@ -42,7 +38,7 @@ class Annealer:
         trips = state.stops["round_trip"]
         mean_leg = state.totals["travel"][0] / max(1, legs) or np.max(trips, where=np.isfinite(trips), initial=0) / 4
         small_loss = 0.5 * float(np.quantile(self.network.priority, 0.25))
-        done = 0
+        done, next_harvest = 0, FIRST_HARVEST
         while True:
             progress = max(done / max(1, iterations), budget.elapsed_share)
             temperature = heat * (COLD / heat) ** progress
@@ -50,7 +46,8 @@ class Annealer:
             seed = int(self.random.integers(2**31))
             kernels.anneal(state, count, float(temperature * mean_leg), small_loss * temperature**2, seed)
             done += count
-            if pool is not None and progress > 0.4:
+            if pool is not None and progress >= next_harvest and len(pool) < LARGEST_POOL:
+                next_harvest = progress + HARVEST_STEP
                 pool.update(self._tours(state.nodes["next"], state.routes["depot"]))
             if done >= iterations or budget.over:
                 return self.network.trim(self._tours(state.best[0], state.best[1, len(self.visit_stops) :]))
@@ -135,39 +132,7 @@ def _neighbours(network: Network) -> np.ndarray:
     return np.ascontiguousarray(np.take_along_axis(nearest, order, axis=1), dtype=np.int32)
 
 
-def compile_now() -> None:
+def exercise_kernels() -> None:
     one = np.ones(1, dtype=np.int64)
     network = Network(np.ones((2, 2)), one, one - 1, np.ones(1), np.ones(1), one, one)
     Annealer(network, np.random.default_rng(0)).run([], HOT, 1, Budget.start(math.inf, 1, None), None)
-
-
-def begin_compiling() -> None:
-    """Unless the kernels are cached, compile them in another process, which no time limit has to wait for."""
-    if not _cached():
-        _compiler()
-
-
-def await_kernels(budget: Budget) -> bool:
-    """Whether the kernels became ready before the budget ran out."""
-    if not _cached():
-        while (compiler := _compiler()) and compiler.poll() is None and not budget.over:
-            time.sleep(POLL_SECONDS)
-    return not budget.over
-
-
-def _cached() -> bool:
-    dispatcher, written = kernels.anneal, Path(inspect.getfile(kernels)).stat().st_mtime
-    if not hasattr(dispatcher, "stats") or dispatcher.signatures:  # type: ignore[attr-defined]
-        return True
-    files = Path(dispatcher.stats.cache_path).glob("kernels.anneal-*.nbc")
-    return any(file.stat().st_mtime >= written for file in files)
-
-
-@cache
-def _compiler() -> subprocess.Popen[bytes] | None:
-    script = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as module; module.compile_now()"
-    quiet = subprocess.DEVNULL
-    try:
-        return subprocess.Popen([sys.executable, "-c", script, *sys.path], stdin=quiet, stdout=quiet, stderr=quiet)
-    except OSError:
-        return None  # the kernels then compile in this process, on first use

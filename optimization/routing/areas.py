@@ -32,6 +32,14 @@ class Area:
         service = np.maximum(each * self.settings.consultation_minutes, self.settings.min_visit_minutes)
         return replace(self, network=replace(self.network, visits=visits, consultations=each, service=service))
 
+    def fewest_visits(self, sharing: int) -> Indices:
+        """Enough visits for `sharing` of that size to fit in a shift from the nearest depot, but one a day at most."""
+        network = self.network
+        trips = network.round_trips.min(axis=1, initial=math.inf)
+        room = np.maximum(network.max_minutes - np.where(np.isfinite(trips), trips, 0), 1e-9)
+        shifts = np.maximum(network.service / room, network.consultations / network.max_consultations) * network.visits
+        return np.clip(np.ceil(sharing * shifts * (1 - TOLERANCE)), 1, self.settings.cycle_days).astype(np.int64)
+
 
 def candidates(problem: Problem, layout: Layout, settings: MobileSettings) -> list[Locality]:
     """Those left to a mobile unit, and the small ones alone at an extension that may close, in order of id."""
@@ -99,7 +107,7 @@ def _area(
         shifts_per_vehicle=settings.cycle_days * settings.shifts_per_day,
     )
     area = Area(places, depots, network, settings).with_visits(ones)
-    return area.with_visits(_fewest_visits(area.network, settings.cycle_days))
+    return area.with_visits(area.fewest_visits(sharing=1))
 
 
 def _minutes(problem: Problem, members: list[Locality], cross_zones: bool) -> Matrix:
@@ -121,11 +129,3 @@ def _priorities(layout: Layout, places: list[Locality]) -> Indices:
     people = np.ceil(people * min(1, 1e8 / people.sum())).astype(np.int64)  # the sum must fit in 64 bits
     has_site = np.array([layout.assignments[place.id].local is not None for place in places])
     return np.where(has_site, people, people * (1 + people[has_site].sum()))
-
-
-def _fewest_visits(network: Network, cycle_days: int) -> Indices:
-    """Enough visits for each to fit in a shift from the nearest depot, but one a day at most."""
-    trips = network.round_trips.min(axis=1, initial=math.inf)
-    room = network.max_minutes - np.where(np.isfinite(trips), trips, 0)
-    shifts = np.maximum(network.service / np.maximum(room, 1e-9), network.consultations / network.max_consultations)
-    return np.clip(np.ceil(shifts * (1 - TOLERANCE)), 1, cycle_days).astype(np.int64)

@@ -56,6 +56,13 @@ class Budget:
             return 0.0
         return min(1.0, (time.monotonic() - self.began) / (self.deadline - self.began))
 
+    def until(self, condition: Callable[[], bool]) -> "Budget":
+        """This budget, ended early by `condition` too."""
+        return replace(self, stop_requested=_StopRequest(lambda: self.stop_requested() or condition()))
+
+    def extended(self, seconds: float) -> "Budget":
+        return replace(self, deadline=self.deadline + seconds)
+
     def part(self, share: float) -> "Budget":
         """A budget that starts now, with this share of the time that is left."""
         now = time.monotonic()

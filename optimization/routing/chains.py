@@ -20,7 +20,7 @@ COUNTED_EFFORT = 2.0  # in CP-SAT's deterministic seconds
 
 def chained_tours(network: Network, budget: Budget) -> list[Tour]:
     """Tours that make one visit to as many stops as possible. Travel is left for the search to shorten."""
-    if network.size > MOST_STOPS or budget.over:
+    if network.size > MOST_STOPS:
         return []
     model, rows, stops = cp_model.CpModel(), network.stop_rows, range(network.size)
     between = network.minutes[rows[:, None], rows]

@@ -4,6 +4,7 @@ A set of visits is a bit mask. Plain NumPy, so that a small problem never waits 
 """
 
 import math
+from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
@@ -74,11 +75,8 @@ class _Enumeration:
 
     def solve(self) -> list[Tour]:
         travel = np.array([self._tour_travel(depot) for depot in range(len(self.network.depot_rows))])
-        cover = self._nothing()
-        for _ in range(self.count):
-            if (longer := self._add_tour(cover, travel.min(axis=0), travel.argmin(axis=0))) is None:
-                break
-            cover = longer
+        nothing = self._nothing()
+        *_, cover = nothing, *self._more_tours(nothing, travel.min(axis=0), travel.argmin(axis=0))
         tours = self._choose(cover)
         return tours if self.network.within_limits(tours) else self._choose(self._limited_cover(travel))
 
@@ -108,16 +106,23 @@ class _Enumeration:
     def _nothing(self) -> _Cover:
         return _Cover(np.where(self.sizes == 0, 0.0, math.inf), np.full(self.members.shape, -1))
 
-    def _add_tour(self, cover: _Cover, travel: Matrix, depots: Indices) -> _Cover | None:
-        """`cover` with up to one more tour, or None if that improves nothing."""
-        self._check_time()
+    def _more_tours(self, cover: _Cover, travel: Matrix, depots: Indices) -> Iterator[_Cover]:
+        """`cover` with up to 1, 2, 3... more tours, for as long as that improves it."""
         whole, part = _splits(self.count)
-        totals = cover.travel[whole ^ part] + travel[part]
-        # A further tour must save more than rounding does: it may cost a vehicle.
-        gains = np.flatnonzero(totals * (1 + TOLERANCE) < cover.travel[whole])
-        if not len(gains):
-            return None
-        whole, part, totals = whole[gains], part[gains], totals[gains]
+        usable = np.flatnonzero(np.isfinite(travel)[part])
+        whole, part = whole[usable], part[usable]
+        rest, added = whole ^ part, travel[part]
+        while True:
+            self._check_time()
+            totals = cover.travel[rest] + added
+            # A further tour must save more than rounding does: it may cost a vehicle.
+            gains = np.flatnonzero(totals * (1 + TOLERANCE) < cover.travel[whole])
+            if not len(gains):
+                return
+            cover = self._improved(cover, whole[gains], part[gains], totals[gains], depots)
+            yield cover
+
+    def _improved(self, cover: _Cover, whole: Indices, part: Indices, totals: Matrix, depots: Indices) -> _Cover:
         least = cover.travel.copy()
         np.minimum.at(least, whole, totals)
         winners = np.flatnonzero(totals == least[whole])
@@ -133,17 +138,15 @@ class _Enumeration:
         network = self.network
         covers = {(0, 0): self._nothing()}
         for depot in np.flatnonzero(np.isfinite(travel).any(axis=1)).tolist():
-            for (vehicles, depots), cover in list(covers.items()):
+            for (vehicles, depots), before in list(covers.items()):
+                longer = self._more_tours(before, travel[depot], np.full(len(self.sizes), depot))
                 for tours in range(1, int(min(self.count, network.max_routes_per_depot)) + 1):
                     used = (
                         vehicles + network.vehicles(tours) * (network.fleet < math.inf),
                         depots + (network.max_depots < math.inf),
                     )
-                    if used[0] > network.fleet or used[1] > network.max_depots:
+                    if used[0] > network.fleet or used[1] > network.max_depots or not (cover := next(longer, None)):
                         break
-                    if (longer := self._add_tour(cover, travel[depot], np.full(len(self.sizes), depot))) is None:
-                        break
-                    cover = longer
                     covers[used] = covers[used].or_else(cover) if used in covers else cover
         best = self._nothing()
         for used in sorted(covers):

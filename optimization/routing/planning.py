@@ -12,18 +12,20 @@ from optimization.location.problem import Locality, Problem
 from optimization.messages import Message
 from optimization.routing.areas import Area, areas_of, candidates
 from optimization.routing.budget import Budget
-from optimization.routing.check import require_none, service_faults
+from optimization.routing.check import require_none
 from optimization.routing.fallback import Fallbacks, about, new_breaches
 from optimization.routing.network import Tour
 from optimization.routing.reach import reasons
 from optimization.routing.service import MobileService, Route, Served, Vehicle, Visit
+from optimization.routing.service_check import service_faults
 from optimization.routing.settings import MobileSettings
 from optimization.routing.solver import Solution, solve_networks
 from optimization.routing.timetable import Shift, Slot, slots_for
 
 SPLITTING_ROUNDS = 3
 # Kept back from the search, for the timetable, the fallbacks and the check.
-CLOSING_SECONDS_EACH = 0.0003
+CLOSING_SECONDS_A_VISIT = 0.0003
+TIMETABLE_GRACE_SECONDS = 0.3
 
 
 def plan_mobile_service(
@@ -46,9 +48,10 @@ def plan_mobile_service(
     budget = Budget.start(seconds, iterations, should_stop)
     places = candidates(problem, layout, settings)
     areas = areas_of(problem, layout, settings, [place for place in places if place.population > 0])
-    searching = budget.part(max(0.5, 1 - CLOSING_SECONDS_EACH * len(places) / seconds))
+    visits = sum(int(area.network.visits.sum()) for area in areas)
+    searching = budget.part(max(0.2, 1 - CLOSING_SECONDS_A_VISIT * visits / seconds))
     routed = _route(areas, settings, seed, searching)
-    routes = _timetabled(routed, settings)
+    routes = _timetabled(routed, settings, budget.extended(TIMETABLE_GRACE_SECONDS))
 
     calls = defaultdict(list)
     for route in sorted(routes, key=lambda route: (route.day, route.shift)):
@@ -81,7 +84,7 @@ def _route(areas: list[Area], settings: MobileSettings, seed: int, budget: Budge
     """Route each area. Where shorter visits might let in those left out, try again with more of them."""
     crowded = settings.min_localities > 1 or settings.fleet is not None or settings.max_depots is not None
     retries = SPLITTING_ROUNDS if crowded and settings.cycle_days > 1 else 0
-    solutions = solve_networks([area.network for area in areas], seed, budget.part(0.6 if retries else 1))
+    solutions = solve_networks([area.network for area in areas], seed, budget.part(0.4 if retries else 1))
     best = list(zip(areas, solutions, strict=True))
     latest = dict(enumerate(best))
     for retry in range(retries):
@@ -102,9 +105,11 @@ def _split_further(area: Area, solution: Solution, retry: int) -> Area | None:
     if not left_out.any():
         return None
     wanted = network.visits + left_out
-    if retry == 1:  # long visits to others may be what rules out a farther depot or a companion
+    if retry == 0:  # each takes no more than its share of a shift
+        wanted = np.where(left_out, np.maximum(wanted, area.fewest_visits(network.min_stops)), wanted)
+    elif retry == 1:  # long visits to others may be what rules out a farther depot or a companion
         wanted = network.visits + (left_out | (network.service > network.max_minutes / 2))
-    elif retry == 2 and network.min_stops > 1:  # localities with equal numbers of visits can go together every time
+    elif network.min_stops > 1:  # localities with equal numbers of visits can go together every time
         wanted = np.where(left_out, network.visits[left_out].max(), network.visits)
     can_shorten = network.service > settings.min_visit_minutes
     return area.with_visits(np.where(can_shorten, np.minimum(wanted, settings.cycle_days), network.visits))
@@ -127,13 +132,13 @@ def _reasons(routed: list[tuple[Area, Solution]]) -> dict[str, Message]:
     return found
 
 
-def _timetabled(routed: list[tuple[Area, Solution]], settings: MobileSettings) -> list[Route]:
+def _timetabled(routed: list[tuple[Area, Solution]], settings: MobileSettings, budget: Budget) -> list[Route]:
     """Routes numbered by vehicle, and then by time."""
     tours = [(area, tour) for area, solution in routed for tour in solution.tours]
     shifts = [
         Shift(area.depots[tour.depot].id, tuple(area.places[stop].id for stop in tour.stops)) for area, tour in tours
     ]
-    slots = slots_for(shifts, settings)
+    slots = slots_for(shifts, settings, budget)
     vehicles: dict[tuple[str, int], int] = {}
     routes = []
     for number, index in enumerate(sorted(range(len(tours)), key=lambda index: (shifts[index].depot, slots[index])), 1):

@@ -7,8 +7,7 @@ import numpy as np
 from pydantic import field_serializer, field_validator, model_validator
 
 from optimization.files import InputError, Record
-from optimization.location.rules import Amount, Count
-from optimization.routing.settings import Positive
+from optimization.routing.fields import Amount, Count, Positive
 from optimization.travel import Matrix, read_matrix, write_matrix
 
 MAX_ROWS = 4000

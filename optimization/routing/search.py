@@ -1,44 +1,26 @@
-"""The search for networks too large to enumerate: first routes, annealing runs, and their recombination."""
+"""The search for networks too large to enumerate. Each engine is imported only when needed, as that takes time."""
 
-import numpy as np
+import time
+from collections.abc import Callable
 
-from optimization.routing.annealing import HOT, MILD, WARM, Annealer, await_kernels, begin_compiling
-from optimization.routing.budget import Budget
+from optimization.routing.budget import POLL_SECONDS, Budget
 from optimization.routing.network import Network, Tour
-from optimization.routing.recombine import recombined
 from optimization.routing.start import first_tours
 
-# More effort than this many iterations times the square of the visits has stopped paying.
-AMPLE_EFFORT = 400
-# A small network gains more from several short runs, recombined, than from one long run.
-MOST_RUNS = 8
-VISITS_OVER_ALL_RUNS = 1400
-POLISH_SHARE = 0.05
 
-
-def searched_tours(network: Network, seed: int, budget: Budget) -> list[Tour]:
-    begin_compiling()
+def searched_tours(network: Network, seed: int, budget: Budget, kernels_ready: Callable[[], bool]) -> list[Tour]:
     best = first_tours(network, budget.part(0.15))
-    if not network.fits_alone[network.left_out(best)].all():
-        from optimization.routing.chains import chained_tours  # CP-SAT is slow to import, and seldom needed
+    if not network.fits_alone[network.left_out(best)].all() and not budget.over:
+        from optimization.routing.chains import chained_tours
 
         best = min(best, chained_tours(network, budget.part(0.4)), key=network.score)
-    if not await_kernels(budget):
+    waiting = budget.until(kernels_ready)
+    if budget.iterations is None and not waiting.over:  # a counted search must not depend on how long the wait was
+        best = min(best, first_tours(network, waiting, guided=True), key=network.score)
+    while not waiting.over:
+        time.sleep(POLL_SECONDS)
+    if budget.over:
         return best
+    from optimization.routing.improve import improved_tours
 
-    annealer, visits = Annealer(network, np.random.default_rng(seed % 2**64)), int(network.visits.sum())
-    iterations = AMPLE_EFFORT * visits**2 if budget.iterations is None else budget.iterations
-    runs = min(MOST_RUNS, VISITS_OVER_ALL_RUNS // visits)
-    if runs < 2:
-        return min(best, annealer.run(best, WARM, iterations, budget, None), key=network.score)
-
-    pool: set[Tour] = set()
-    exploring, polish = budget.part(0.8), int(iterations * POLISH_SHARE)
-    for run in range(runs):
-        if not exploring.over:
-            heat = WARM if run % 3 else HOT  # a hot run forgets the best routes; a warm one reworks them
-            found = annealer.run(best, heat, (iterations - polish) // runs, exploring.part(1 / (runs - run)), pool)
-            pool.update(found)
-            best = min(best, found, key=network.score)
-    best = recombined(network, best, pool, budget.part(0.8))
-    return best if budget.over else min(best, annealer.run(best, MILD, polish, budget, None), key=network.score)
+    return improved_tours(network, best, seed, budget)

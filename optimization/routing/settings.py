@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, StrictBool, field_validator, model_validator
 
 from optimization.files import Record
-from optimization.location.rules import Amount, Count, Maximum
+from optimization.routing.fields import Amount, Count, Positive
 
 DAY_MINUTES = 24 * 60
 WORKING_DAYS_A_WEEK = 5
@@ -14,7 +14,6 @@ WORKING_DAYS_A_WEEK = 5
 Frequency = Literal["daily", "weekly", "fortnightly"]
 CYCLE_DAYS: dict[Frequency, int] = {"daily": 1, "weekly": WORKING_DAYS_A_WEEK, "fortnightly": 2 * WORKING_DAYS_A_WEEK}
 
-Positive = Annotated[Count, Field(ge=1)]
 MinutesOfDay = Annotated[float, Field(strict=True, ge=0, le=DAY_MINUTES)]
 
 
@@ -36,7 +35,7 @@ class MobileSettings(Record):
     shifts_per_day: Annotated[Positive, Field(le=4)] = 1  # for each vehicle
     start_time: str = "09:00"  # of the day's first shift
     break_minutes: MinutesOfDay = 60  # between two shifts
-    max_consultations: Maximum | None = None  # in one shift
+    max_consultations: Annotated[Amount, Field(gt=0)] | None = None  # in one shift
     min_localities: Annotated[Positive, Field(le=20)] = 1  # on one route
 
     depots: Literal["centres", "localities"] = "centres"

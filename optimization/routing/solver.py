@@ -6,18 +6,12 @@ from optimization.routing.budget import Budget
 from optimization.routing.exact import best_tours
 from optimization.routing.network import Network, Tour
 from optimization.routing.reach import possible_stops
+from optimization.routing.warm_up import kernels_ready
 
 
 class Solution(NamedTuple):
     tours: list[Tour]
     proven: bool
-
-
-def compile_kernels() -> None:
-    """Compile the search, or load it from its cache, so that no later solve spends its time on that."""
-    from optimization.routing.annealing import compile_now
-
-    compile_now()
 
 
 def solve_networks(networks: list[Network], seed: int, budget: Budget) -> list[Solution]:
@@ -34,7 +28,8 @@ def solve_networks(networks: list[Network], seed: int, budget: Budget) -> list[S
             from optimization.routing.search import searched_tours  # small problems are spared Numba and OR-Tools
 
             visits = int(network.visits.sum())
-            tours = searched_tours(network, seed, budget.part(visits / visits_left))
+            kernels_ready(budget)  # loading them must not use up one network's share of the time
+            tours = searched_tours(network, seed, budget.part(visits / visits_left), lambda: kernels_ready(budget))
             visits_left -= visits
         restored = sorted(Tour(depot, tuple(kept[index][list(stops)].tolist())) for depot, stops in tours)
         solutions[index] = Solution(restored, proven=found[index] is not None)

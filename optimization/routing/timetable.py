@@ -6,15 +6,16 @@ rounded up. Within that fleet, days are chosen to spread each locality's visits 
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import permutations
+from itertools import permutations, takewhile
 from typing import NamedTuple
 
 import numpy as np
 
+from optimization.routing.budget import Budget
 from optimization.routing.settings import WORKING_DAYS_A_WEEK, MobileSettings
 
 SAME_DAY_COST = 10**6
-PASSES = 12
+PASSES, FULL_PASSES = 16, (4, 5, 15)
 
 
 class Shift(NamedTuple):
@@ -30,8 +31,8 @@ class Slot(NamedTuple):
     shift: int
 
 
-def slots_for(shifts: Sequence[Shift], settings: MobileSettings) -> list[Slot]:
-    days, taken, slots = _Calendar(shifts, settings).fill(), Counter[tuple[str, int]](), []
+def slots_for(shifts: Sequence[Shift], settings: MobileSettings, budget: Budget) -> list[Slot]:
+    days, taken, slots = _Calendar(shifts, settings).fill(budget), Counter[tuple[str, int]](), []
     for shift, day in zip(shifts, days, strict=True):
         vehicle, turn = divmod(taken[shift.depot, day], settings.shifts_per_day)
         taken[shift.depot, day] += 1
@@ -75,7 +76,7 @@ class _Calendar:
         self.fellows = [fellows[shift.depot] for shift in shifts]
         self.room = [room[shift.depot] for shift in shifts]  # shared by the tours of one depot
 
-    def fill(self) -> list[int]:
+    def fill(self, budget: Budget) -> list[int]:
         order = sorted(range(len(self.days)), key=lambda tour: -len(self.rivals[tour]))
         for tour in order:
             free = np.flatnonzero(self.room[tour])
@@ -83,10 +84,10 @@ class _Calendar:
         random = np.random.default_rng(0)
         entangled = [tour for tour in order if self.rivals[tour]]
         for attempt in range(PASSES):
-            # After two passes over all, only clashes get more work, with sideways steps to get them unstuck.
-            for tour in entangled:
-                if attempt < 2 or self.costs[tour, self.days[tour]] >= SAME_DAY_COST:
-                    self._improve(tour, random if attempt >= 2 else None)
+            # Clashes are worked on in every pass, and take sideways steps to get unstuck in all but the full ones.
+            for tour in takewhile(lambda _: not budget.over, entangled):
+                if attempt in FULL_PASSES or self.costs[tour, self.days[tour]] >= SAME_DAY_COST:
+                    self._improve(tour, None if attempt in FULL_PASSES else random)
         return self.days.tolist()
 
     def _put(self, tour: int, day: int, step: int = 1) -> None:
@@ -104,7 +105,7 @@ class _Calendar:
         others = fellows[self.days[fellows] != today]
         theirs, free = self.days[others], np.flatnonzero(self.room[tour])
         free = free[free != today]
-        shared = np.bincount(np.array(self.rivals[tour]), minlength=len(self.days))[others]
+        shared = (others[:, None] == self.rivals[tour]).sum(axis=1)
         # Two rivals that swap days stay as far apart as they were, which `costs` takes for a clash.
         swaps = self.costs[others, today] - self.costs[others, theirs]
         swaps += 2 * shared * (self.closeness[today, theirs] - SAME_DAY_COST)

@@ -3,8 +3,9 @@
 import pytest
 
 from optimization.routing import MobileService, RoutingProblem, routes
-from optimization.routing.check import route_faults, service_faults
+from optimization.routing.check import route_faults
 from optimization.routing.network import Tour
+from optimization.routing.service_check import service_faults
 from tests.routing.builders import along_a_road, planned, routed, routing_file, villages
 
 FILE = routing_file(along_a_road([0, 100, 10, 20, 90]), depots=(0, 1), consultations=2, service=10)

@@ -1,10 +1,11 @@
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
 
-from optimization.routing import annealing
+from optimization.routing import annealing, warm_up
 from optimization.routing.budget import Budget
 from optimization.routing.exact import best_tours
 from optimization.routing.network import Network, Tour
@@ -39,7 +40,7 @@ def shared_fleet(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_search_and_enumeration_agree_on_shared_fleets_and_repeated_visits(seed):
     network = shared_fleet(seed)
-    found, best = searched_tours(network, 0, counted(30_000)), best_tours(network, counted(0))
+    found, best = searched_tours(network, 0, counted(30_000), lambda: True), best_tours(network, counted(0))
     assert network.trim(best) == best
     assert network.score(found) == pytest.approx(network.score(best))
 
@@ -56,22 +57,22 @@ def test_set_partitioning_joins_the_good_routes_of_different_plans():
 
 def test_routes_come_from_or_tools_while_the_kernels_are_still_compiling(monkeypatch):
     polls = []
-
-    class Compiler:
-        def poll(self):
-            polls.append(None)
-
-    monkeypatch.setattr(annealing, "_cached", lambda: False)
-    monkeypatch.setattr(annealing, "_compiler", Compiler)
+    monkeypatch.setattr(warm_up, "_loaded", threading.Event())
+    monkeypatch.setattr(warm_up, "_cached", lambda: False)
+    monkeypatch.setattr(warm_up, "_compiling", lambda: polls.append(None) or True)
     monkeypatch.setattr(annealing.Annealer, "run", lambda *_: pytest.fail("waited for the compiler"))
-    routes = routed(routing_file(along_a_road(range(20))), should_stop=lambda: bool(polls))
-    assert routes.travel_minutes == 38
+    data = routing_file(along_a_road([0, 1, -1.5, 4, -8, *range(17, 30)]))  # nearest neighbours would zigzag
+    assert routed(data, iterations=None, should_stop=lambda: len(polls) > 3).travel_minutes == 2 * (8 + 29)
+
+
+def test_compiled_kernels_are_found_in_their_cache():
+    assert warm_up._cached()
 
 
 def test_a_tiny_problem_loads_neither_django_nor_a_compiler():
     script = (
         "import sys; from optimization.routing import RoutingProblem, solve_routes;"
         f"print(solve_routes(RoutingProblem.from_dict({routing_file([[0, 10], [12, 0]])})).travel_minutes,"
-        "{'django', 'numba'} & set(sys.modules))"
+        "{'django', 'numba', 'ortools'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["22.0", "set()"]

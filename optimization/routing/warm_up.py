@@ -1,0 +1,63 @@
+"""Gets the kernels ready without breaking a time limit.
+
+Importing Numba and loading its cache cannot be interrupted, so a very short run does without them. Compiling takes
+much longer still, and goes on in another process that nobody has to wait for.
+"""
+
+import inspect
+import subprocess
+import sys
+import threading
+from functools import cache
+from pathlib import Path
+
+from optimization.routing.budget import Budget
+
+LOADING_SECONDS = 2.0
+SCRIPT = "import sys; sys.path[:] = sys.argv[1:]; from optimization.routing import compile_kernels; compile_kernels()"
+
+
+_loaded = threading.Event()
+
+
+def compile_kernels() -> None:
+    """Compile the search, or load it from its cache, so that no later solve spends its time on that."""
+    from optimization.routing.annealing import exercise_kernels
+
+    exercise_kernels()
+    _loaded.set()
+
+
+def kernels_ready(budget: Budget) -> bool:
+    """Load the kernels if the budget can afford it, or else see that they are being compiled."""
+
+    def affordable() -> bool:
+        return not budget.over and (budget.seconds_left > LOADING_SECONDS or budget.iterations is not None)
+
+    # Looking for the cache imports Numba, which takes time too. Should the other process fail, this one compiles.
+    if not _loaded.is_set() and affordable() and (_cached() or not _compiling()) and affordable():
+        compile_kernels()
+    return _loaded.is_set()
+
+
+def _cached() -> bool:
+    from optimization.routing import kernels
+
+    if not hasattr(kernels.anneal, "stats"):  # NUMBA_DISABLE_JIT
+        return True
+    written = Path(inspect.getfile(kernels)).stat().st_mtime
+    files = Path(kernels.anneal.stats.cache_path).glob("kernels.anneal-*.nbc")
+    return any(file.stat().st_mtime >= written for file in files)
+
+
+def _compiling() -> bool:
+    return (compiler := _compiler()) is not None and compiler.poll() is None
+
+
+@cache
+def _compiler() -> subprocess.Popen[bytes] | None:
+    quiet = subprocess.DEVNULL
+    try:
+        return subprocess.Popen([sys.executable, "-c", SCRIPT, *sys.path], stdin=quiet, stdout=quiet, stderr=quiet)
+    except OSError:
+        return None
