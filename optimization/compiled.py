@@ -10,9 +10,14 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Numba compiles a kernel again for each constant that is passed to it. Wrapped in these, a constant is any value.
+any_int = cast(Callable[[Any], int], np.int64)
+any_bool = cast(Callable[[bool], bool], np.bool_)
 
 
 def kernel(function: Function) -> Function:

@@ -4,9 +4,7 @@ import math
 from functools import partial
 from typing import Literal, NamedTuple
 
-import numpy as np
-
-from optimization.location.area import CENTRE, FEWEST, Area
+from optimization.location.area import CENTRE, FEWEST, Area, Solution
 from optimization.location.control import Control
 from optimization.location.exact.relaxation import Relaxation, Target
 from optimization.location.exact.tree import Explorer, Node
@@ -126,7 +124,7 @@ class Study:
         ]
         return [partial(explorer.explore, work / 2) for explorer, _ in self._explorers]
 
-    def _relax(self, target: Target, work: float, guide: np.ndarray) -> None:
+    def _relax(self, target: Target, work: float, guide: Solution | None) -> None:
         relaxation = self._relaxation = self._relaxation or Relaxation(self.area, guide, self.control)
         self._relaxed_for = target
         while True:

@@ -105,7 +105,9 @@ class SharedTotals:
 
     @property
     def best(self) -> list[Known] | None:
-        return self._chosen and [zone.known[counts] for zone, counts in zip(self._zones, self._chosen, strict=True)]
+        if self._chosen is None:
+            return None
+        return [zone.known[counts] for zone, counts in zip(self._zones, self._chosen, strict=True)]
 
     @property
     def objective(self) -> float:

@@ -86,7 +86,7 @@ class Diagnosis:
         engine, conflicts = self.engine, [case.conflict() for case in self._cases]
         if len(conflicts) == 1:
             conflicts[0].remedies.extend(self._across_zones)
-        elif remedies := self._remedies_for_all() + self._across_zones:
+        elif remedies := [*self._remedies_for_all(), *self._across_zones]:
             zones = [zone for conflict in conflicts for zone in conflict.zones]
             reasons = [Message(code="no_plan_in_several", values={"zones": zones})]
             conflicts.insert(0, Conflict(zones=zones, reasons=reasons, remedies=remedies))
@@ -100,36 +100,24 @@ class Diagnosis:
             conflicts.append(Conflict(zones=zones, reasons=[Message(code="undecided", values={"zones": zones})]))
         return conflicts
 
-    def _remedies_for_all(self) -> list[Remedy]:
+    def _remedies_for_all(self) -> Iterator[Remedy]:
         """For each rule that mends every case, the one change that mends them all."""
-        by_family = [
-            {
-                found.ladders[0].family: found
-                for found in case.findings
-                if len({step.code for step in found.remedy.steps}) == 1
-            }
-            for case in self._cases
-        ]
-        remedies = []
+        by_family = [{found.family: found for found in case.findings if found.family} for case in self._cases]
         for family in by_family[0] if by_family else ():
-            if all(family in findings for findings in by_family):
-                remedy = _widest([findings[family].remedy for findings in by_family])
-                witnesses = zip(self._cases, by_family, strict=True)
-                if not any(
-                    broken_rules(remedy.apply(case.problem), found[family].witness) for case, found in witnesses
-                ):
-                    remedies.append(remedy)
-        return remedies
+            findings = [found[family] for found in by_family if family in found]
+            remedies = [found.remedy for found in findings]
+            if len(findings) < len(by_family):
+                continue
+            if remedies[0].steps[0].values.keys() & {"zone", "place"}:
+                yield combined(remedies)
+                continue
+            # A rule that all zones share needs the largest change, which the other zones' plans must survive.
+            widest = max(remedies, key=_size)
+            pairs = zip(self._cases, findings, strict=True)
+            if not any(broken_rules(widest.apply(case.problem), found.witness) for case, found in pairs):
+                yield widest
 
 
-def _widest(remedies: list[Remedy]) -> Remedy:
-    """Changes to single zones or places add up. Of changes to a rule that all zones share, the largest is needed."""
-    facts = remedies[0].steps[0].values
-    if "zone" in facts or "place" in facts:
-        return combined(remedies)
-
-    def size(remedy: Remedy) -> float:
-        values = remedy.steps[0].values
-        return abs(float(str(values["value"])) - float(str(values.get("limit", 0))))
-
-    return max(remedies, key=size)
+def _size(remedy: Remedy) -> float:
+    limit, value = (remedy.steps[0].values.get(key) for key in ("limit", "value"))
+    return abs(value - limit) if isinstance(value, int | float) and isinstance(limit, int | float) else 0

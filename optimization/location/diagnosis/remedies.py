@@ -1,8 +1,8 @@
 """Searching for the smallest changes that give an infeasible problem a plan. Each is backed by a checked plan."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import reduce
-from itertools import groupby
 from typing import NamedTuple
 
 from optimization.location.check import broken_rules
@@ -25,6 +25,12 @@ class Finding(NamedTuple):
     remedy: Remedy
     ladders: list[Ladder]
     witness: Layout
+
+    @property
+    def family(self) -> str | None:
+        """The rule that is eased, if there is only one."""
+        families = {ladder.family for ladder in self.ladders}
+        return families.pop() if len(families) == 1 else None
 
 
 def combined(remedies: list[Remedy]) -> Remedy:
@@ -52,15 +58,15 @@ class RemedySearch:
     def findings(self) -> Iterator[Finding]:
         """One for each rule that is enough by itself; failing that, one that eases several."""
         found = False
-        for _, family in groupby(sorted(range(len(self.ladders)), key=self._family_start), self._family_start):
-            if finding := self._smallest(list(family)):
+        families = defaultdict(list)
+        for index, ladder in enumerate(self.ladders):
+            families[ladder.family].append(index)
+        for family in families.values():
+            if finding := self._smallest(family):
                 found = True
                 yield finding
         if not found and (finding := self._smallest(self._compatible_ladders())):
             yield finding
-
-    def _family_start(self, index: int) -> int:
-        return next(first for first, ladder in enumerate(self.ladders) if ladder.family == self.ladders[index].family)
 
     def _compatible_ladders(self) -> list[int]:
         """All but the hierarchy, which may forbid what `exclusive` allows."""

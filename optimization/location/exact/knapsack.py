@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from optimization.compiled import inner_kernel
+from optimization.compiled import any_int, inner_kernel
 
 ITEM = np.dtype([("cost", "f8"), ("weight", "f8"), ("ratio", "f8"), ("label", "i8"), ("tried", "i4"), ("taken", "i4")])
 MOST_NODES = 2000
@@ -74,4 +74,4 @@ def cheapest_cover(items: Any, count: int, need: float) -> tuple[float, int]:
             return best, kept
         item = items[index - 1]
         item.tried, cost, left = 0, cost - item.cost, left + item.weight
-    return _fractional_cover(items, np.int64(0), kept, need), kept
+    return _fractional_cover(items, any_int(0), kept, need), kept

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optimization.compiled import inlined_kernel, inner_kernel, kernel
+from optimization.compiled import any_bool, any_int, inlined_kernel, inner_kernel, kernel
 from optimization.location.area import CANDIDATE, CENTRE, EXTENSION, FEWEST, MOST, NEVER, OPEN, SITE
 from optimization.location.exact.knapsack import cheapest_cover
 
@@ -130,7 +130,7 @@ def evaluate(dual: Dual, thorough: bool) -> float:
             site.value, site.exact = np.inf, 1
             if site.state != NEVER:
                 limits = thorough or site.wanted > 0
-                site.value, site.exact = site_value(dual, level, host, np.int64(NO_LINK), limits)
+                site.value, site.exact = site_value(dual, level, host, any_int(NO_LINK), limits)
             site.wanted -= 1
             bound += dual.fees[level, host]
             if level == EXTENSION:
@@ -143,7 +143,7 @@ def evaluate(dual: Dual, thorough: bool) -> float:
                 if site.chosen:
                     site.wanted = 2
                     if not site.exact:
-                        site.value, site.exact = site_value(dual, level, host, np.int64(NO_LINK), np.bool_(True))
+                        site.value, site.exact = site_value(dual, level, host, any_int(NO_LINK), any_bool(True))
                         settled = False
         bound += total
     return bound
@@ -176,7 +176,7 @@ def ascend(
     """
     step, levels, size = dual.step[0], dual.levels, len(dual.places)
     best_fees, unserved = dual.fees.copy(), np.zeros(dual.fees.shape)
-    best = evaluate(dual, np.bool_(False))
+    best = evaluate(dual, any_bool(False))
     _unserved(dual, unserved)
     for _ in range(passes):
         if best > cutoff or stop[0]:
@@ -196,7 +196,7 @@ def ascend(
             for place in range(size):
                 drift[level, place] += blend * (unserved[level, place] - drift[level, place])
                 dual.fees[level, place] = best_fees[level, place] + stride * scale[place] * drift[level, place]
-        bound = evaluate(dual, np.bool_(False))
+        bound = evaluate(dual, any_bool(False))
         _unserved(dual, unserved)
         gain, along = bound - best, 0.0
         if gain > 0:
@@ -237,14 +237,14 @@ def _exchange(dual: Dual, level: int, host: int) -> float:
 def _drop_links(dual: Dual, level: int, host: int, most: float) -> None:
     """Forget the users with whom this site would cost more than `most`."""
     site = dual.hosts[level, host]
-    optimistic, _ = site_value(dual, level, host, np.int64(NO_LINK), np.bool_(False))
+    optimistic, _ = site_value(dual, level, host, any_int(NO_LINK), any_bool(False))
     limited = site.minimum > 0 or site.most_people < np.inf or site.most_demand < np.inf
     limited = limited and site.end - site.start <= MOST_LINKS_PROBED
     for index in range(site.end - 1, site.start, -1):
         link = dual.links[index]
         value = optimistic + max(0.0, net_cost(dual, level, link))
         if value <= most and limited:
-            value, _ = site_value(dual, level, host, index, np.bool_(True))
+            value, _ = site_value(dual, level, host, index, any_bool(True))
         if value > most:
             site.end -= 1
             dual.links[index] = dual.links[site.end]
@@ -255,7 +255,7 @@ def _drop_links(dual: Dual, level: int, host: int, most: float) -> None:
 @kernel
 def rule_out(dual: Dual, cutoff: float, stop: np.ndarray) -> None:
     """Remove the choices that would lift the bound above `cutoff`. Every plan that costs no more is kept."""
-    room = cutoff - evaluate(dual, np.bool_(True))
+    room = cutoff - evaluate(dual, any_bool(True))
     size = len(dual.places)
     for level in range(dual.levels if room >= 0 else 0):
         hosts, exchanges = dual.hosts[level], np.empty(size)

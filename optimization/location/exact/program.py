@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+# The layer under `cp_model`, which would spend half a second of the time limit on loading pandas.
+from ortools.sat.python import cp_model_helper as sat
+
 from optimization.location.control import Control
 
 _UNBOUNDED = 2**60
@@ -76,32 +79,29 @@ def minimise(
     Costs are rounded down to multiples of `unit`, which keeps the bound true. `effort` is in CP-SAT's deterministic
     seconds, so that the answer does not depend on how busy the machine is.
     """
-    from ortools.sat.python import cp_model  # it loads pandas, which most solves never need
-
-    model, solver = cp_model.CpModel(), cp_model.CpSolver()
     affordable = program.costs <= cutoff
-    costs = np.floor(np.where(affordable, program.costs, 0) / unit * (1 + 1e-14)).astype(np.int64)
     if (program.lowest > affordable).any():
         return Answer(None, math.inf, True)
-    _fill(model.proto, program, affordable, excluded, control)
-    objective = model.proto.objective
-    objective.vars.extend(range(len(costs)))
-    objective.coeffs.extend(costs.tolist())
-    objective.domain.extend([0, math.floor(cutoff / unit * (1 + 1e-14))])
-    options = solver.parameters
+    costs = np.floor(np.where(affordable, program.costs, 0) / unit * (1 + 1e-14)).astype(np.int64)
+    model, options, solver = sat.CpModelProto(), sat.SatParameters(), sat.SolveWrapper()
+    _fill(model, program, affordable, excluded, control)
+    model.objective.vars.extend(range(len(costs)))
+    model.objective.coeffs.extend(costs.tolist())
+    model.objective.domain.extend([0, math.floor(cutoff / unit * (1 + 1e-14))])
     options.num_workers, options.linearization_level, options.catch_sigint_signal = 1, 2, False
     options.max_deterministic_time, options.max_time_in_seconds = effort, control.remaining
+    solver.set_parameters(options)
     with control.interrupting(solver.stop_search):
         control.check()
-        status = solver.solve(model)
-    if status == cp_model.MODEL_INVALID:
-        raise RuntimeError(f"CP-SAT refused the model: {model.validate()}")
-    if status == cp_model.INFEASIBLE:
+        response = solver.solve(model)
+    status, statuses = response.status, sat.CpSolverStatus
+    if status == statuses.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT refused the model: {response.solution_info}")
+    if status == statuses.INFEASIBLE:
         return Answer(None, math.inf, True)
-    response = solver.response_proto
-    values = np.array(list(response.solution)) if status != cp_model.UNKNOWN else None
-    bound = costs @ values if status == cp_model.OPTIMAL else max(0, response.inner_objective_lower_bound)
-    return Answer(values, float(bound * unit), status == cp_model.OPTIMAL)
+    values, proven = np.array(list(response.solution)), status == statuses.OPTIMAL
+    bound = costs @ values if proven else max(0, response.inner_objective_lower_bound)
+    return Answer(None if status == statuses.UNKNOWN else values, float(bound * unit), proven)
 
 
 def _fill(proto: Any, program: Program, highest: np.ndarray, excluded: Sequence[np.ndarray], control: Control) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimization.compiled import inner_kernel, kernel
+from optimization.compiled import any_bool, inner_kernel, kernel
 from optimization.location.area import Solution
 from optimization.location.heuristic.assignments import improve_assignments
 from optimization.location.heuristic.kicks import kick
@@ -68,6 +68,6 @@ def anneal(
             current_total = tally.total
         else:
             kick(state, centre_share)
-            commit(state, np.bool_(True))
+            commit(state, any_bool(True))
         descend(state, scratch, stop)
     return best if best_total < np.inf else current

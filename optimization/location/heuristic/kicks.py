@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimization.compiled import inlined_kernel, inner_kernel
+from optimization.compiled import any_bool, any_int, inlined_kernel, inner_kernel
 from optimization.location.area import CENTRE, EXTENSION, NO_SITE
 from optimization.location.heuristic.assignments import send_to_best
 from optimization.location.heuristic.sites import close_site, may_close, may_open, open_site, relocate_site
@@ -57,16 +57,16 @@ def _mend_counts(state: State, anchor: int) -> None:
 
 @inner_kernel
 def _relocate(state: State, level: int, anchor: int) -> None:
-    anywhere = np.int64(ANY_ZONE)
-    host = _pick(state, level, np.bool_(False), anchor, anywhere, 0.8)
-    new_host = NO_SITE if host == NO_SITE else _pick(state, level, np.bool_(True), host, anywhere, 0.25)
+    anywhere = any_int(ANY_ZONE)
+    host = _pick(state, level, any_bool(False), anchor, anywhere, 0.8)
+    new_host = NO_SITE if host == NO_SITE else _pick(state, level, any_bool(True), host, anywhere, 0.25)
     if new_host == NO_SITE:
         return
     replaces_extension = level == CENTRE and state.places[new_host].via == new_host
     relocate_site(state, level, host, new_host)
     state.sites[level, new_host].pinned = state.tally[0].kick
     if replaces_extension and may_open(state, EXTENSION, host) and _chance(0.5):
-        open_site(state, np.int64(EXTENSION), host)
+        open_site(state, any_int(EXTENSION), host)
 
 
 @inner_kernel
@@ -79,11 +79,11 @@ def kick(state: State, centre_share: float) -> None:
         if draw < 0.2:
             for place in state.near[anchor, : np.random.randint(2, 10)]:
                 if _chance(0.6):
-                    send_to_best(state, np.int64(place), np.inf)
+                    send_to_best(state, any_int(place), np.inf)
         elif draw < 0.55 or (draw >= 0.8 and level == CENTRE and open_count(state, CENTRE) == 1):
             _relocate(state, level, anchor)
         else:
-            _flip(state, level, draw < 0.8, anchor, np.int64(ANY_ZONE), 0.7)
+            _flip(state, level, draw < 0.8, anchor, any_int(ANY_ZONE), 0.7)
         _mend_counts(state, anchor)
         if _chance(0.65):
             return

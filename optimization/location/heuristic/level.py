@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optimization.compiled import inlined_kernel, inner_kernel, kernel
+from optimization.compiled import any_bool, any_int, inlined_kernel, inner_kernel, kernel
 from optimization.location.area import CANDIDATE, FEWEST, MOST, NEVER, NO_SITE, OPEN, Area
 from optimization.travel import Matrix
 
@@ -165,7 +165,7 @@ def _best_swap(level: Level, only_open: bool, step: int, aspiration: float, work
 
 @inner_kernel
 def _adopt(level: Level, sites: np.ndarray) -> float:
-    total = _swap(level, np.int64(NO_SITE), np.int64(NO_SITE))
+    total = _swap(level, any_int(NO_SITE), any_int(NO_SITE))
     for wanted in (True, False):
         for host in range(len(sites)):
             if sites[host] == wanted and level.hosts[host].open != wanted:
@@ -176,7 +176,7 @@ def _adopt(level: Level, sites: np.ndarray) -> float:
 @inner_kernel
 def _shake(level: Level, step: int) -> float:
     """Move a few sites, each to some place that one of its users could go to."""
-    size, total = len(level.hosts), _swap(level, np.int64(NO_SITE), np.int64(NO_SITE))
+    size, total = len(level.hosts), _swap(level, any_int(NO_SITE), any_int(NO_SITE))
     for _ in range(np.random.randint(2, 10)):
         opening = np.random.randint(size)
         closing = level.users[opening if np.random.random() < 0.5 else np.random.randint(size)].first
@@ -203,10 +203,10 @@ def choose_sites(level: Level, start: np.ndarray, stage: int, steps: int, seed: 
         _sort_choices(level, user)
         _find_two_cheapest(level, user)
         _account(level, user, 1.0)
-    total = _swap(level, np.int64(NO_SITE), np.int64(NO_SITE))
+    total = _swap(level, any_int(NO_SITE), any_int(NO_SITE))
     for descent in range(min(stage, TEITZ_BART) + 1):
         while not stop[0]:
-            change, opening, closing = _best_swap(level, descent == GREEDY, np.int64(0), 0.0, work)
+            change, opening, closing = _best_swap(level, descent == GREEDY, any_int(0), 0.0, work)
             if change >= -noise:
                 break
             total, before = _swap(level, opening, closing), total
@@ -224,7 +224,7 @@ def choose_sites(level: Level, start: np.ndarray, stage: int, steps: int, seed: 
         if step - fresh > PATIENCE:
             _adopt(level, best_sites)
             total, fresh = _shake(level, step), step
-        change, opening, closing = _best_swap(level, np.bool_(False), step, best_total - total - noise, work)
+        change, opening, closing = _best_swap(level, any_bool(False), step, best_total - total - noise, work)
         if change < np.inf:
             total = _swap(level, opening, closing)
         if closing != NO_SITE:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimization.compiled import inlined_kernel, inner_kernel
+from optimization.compiled import any_int, inlined_kernel, inner_kernel
 from optimization.location.area import CANDIDATE, CENTRE, EXTENSION, NEVER, NO_SITE
 from optimization.location.heuristic.assignments import (
     change_below,
@@ -46,13 +46,13 @@ def _found_site(state: State, level: int, host: int) -> None:
         move(state, host, host, here.centre)
         return
     if here.via != host:
-        move(state, host, np.int64(NO_SITE), host)
+        move(state, host, any_int(NO_SITE), host)
         return
     user = state.sites[EXTENSION, host].first_user
     while user != NO_SITE:
         following = state.places[user].next_user
         if state.places[user].centre == user:
-            move(state, user, np.int64(NO_SITE), user)
+            move(state, user, any_int(NO_SITE), user)
         else:
             move(state, user, host if state.tally[0].exclusive else NO_SITE, host)
         user = following
@@ -66,7 +66,7 @@ def open_site(state: State, level: int, host: int) -> None:
         for place in state.near[host]:
             via = place if state.places[place].via == place else NO_SITE
             if change_below(state, place, via, host, 0.0) < 0:
-                send(state, np.int64(place), via, host)
+                send(state, any_int(place), via, host)
         return
     centre = state.places[host].centre
     while True:
@@ -86,7 +86,7 @@ def close_site(state: State, level: int, host: int) -> None:
     """Close a site and send its users to their best alternatives. The last centre stays."""
     here = state.places[host]
     if level == EXTENSION:
-        move(state, host, np.int64(NO_SITE), here.centre)
+        move(state, host, any_int(NO_SITE), here.centre)
         while state.sites[EXTENSION, host].first_user != NO_SITE:
             send_to_best(state, state.sites[EXTENSION, host].first_user, np.inf)
     elif open_count(state, CENTRE) > 1:
@@ -112,7 +112,7 @@ def relocate_site(state: State, level: int, host: int, new_host: int) -> None:
         elif level == EXTENSION and here.via == host:
             centre = state.places[new_host].centre
             if here.centre == place and centre != place:
-                move(state, place, np.int64(NO_SITE), place)
+                move(state, place, any_int(NO_SITE), place)
             else:
                 move(state, place, new_host, centre)
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optimization.compiled import inlined_kernel, inner_kernel
+from optimization.compiled import any_bool, inlined_kernel, inner_kernel
 from optimization.location.area import CENTRE, DIRECT, EXTENSION, FEWEST, MOST, NO_SITE, PLACE, SITE, Area, Solution
 
 HARD = 2  # after the two levels' loads, the third kind of breach: a forbidden trip or a wrong count
@@ -234,7 +234,7 @@ def restore(state: State, solution: Solution) -> None:
         here = state.places[place]
         if here.centre != solution[CENTRE, place] or here.via != solution[EXTENSION, place]:
             move(state, place, solution[EXTENSION, place], solution[CENTRE, place])
-    commit(state, np.bool_(False))
+    commit(state, any_bool(False))
 
 
 @inner_kernel
@@ -255,4 +255,4 @@ def reset(state: State, solution: Solution) -> None:
         here.centre, here.via, here.kept_centre, here.kept_via = NO_SITE, NO_SITE, NO_SITE, NO_SITE
         here.cost, here.moved = 0.0, 0
         move(state, place, solution[EXTENSION, place], solution[CENTRE, place])
-    commit(state, np.bool_(True))
+    commit(state, any_bool(True))
