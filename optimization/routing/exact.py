@@ -99,7 +99,10 @@ class _Enumeration:
 
     def _tour_travel(self, depot: int) -> Matrix:
         self._check_time()
-        home = self.network.minutes[self.rows, self.network.depot_rows[depot]]
+        base = self.network.depot_rows[depot]
+        home = self.network.minutes[self.rows, base]
+        if self.network.minutes[base, self.rows].min() + home.min() > padded(self.network.max_minutes):
+            return np.full(len(self.sizes), math.inf)
         travel = (self._paths(depot, self.rows, np.flatnonzero(self.possible)) + home).min(axis=1)
         return np.where((travel <= self.minutes_left) & (self.sizes >= self.network.min_stops), travel, math.inf)
 
