@@ -55,6 +55,7 @@ def database(home: Path) -> dict[str, Any]:
     except ValueError:
         raise ImproperlyConfigured("DATABASE_URL should look like postgres://user:password@host:5432/name") from None
     if chosen["ENGINE"] == SQLITE:
+        chosen["NAME"] = str(home / chosen["NAME"])  # the same file whatever a process's working directory
         # The web server and the worker write to one file: writers queue, and readers never wait.
         chosen["OPTIONS"] = {"timeout": 30, "transaction_mode": "IMMEDIATE", "init_command": "PRAGMA journal_mode=WAL"}
     return chosen

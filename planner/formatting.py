@@ -1,5 +1,6 @@
 """Numbers as the reader's language writes them, and as people type them."""
 
+import math
 import re
 from decimal import Decimal
 
@@ -31,6 +32,12 @@ def percent(share: float | None, places: int = 1) -> str:
     step = 10**-places
     shown = min(max(100 * share, step), 100 - step) if 0 < share < 1 else 100 * share
     return f"{number(shown, places)}%"
+
+
+@register.filter
+def percent_at_most(share: float | None) -> str:
+    """Rounded up, so that a stated ceiling stays true."""
+    return percent(share and math.ceil(share * 10**4 - 1e-9) / 10**4, 2)
 
 
 @register.filter

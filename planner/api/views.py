@@ -87,7 +87,7 @@ class RunViewSet(viewsets.ReadOnlyModelViewSet[Run]):
 
     @action(detail=True)
     def problem(self, request: Request, pk: str) -> Response:
-        return Response(self.get_object().problem)
+        return Response(self.get_object().problem.document)
 
     @action(detail=True)
     def plan(self, request: Request, pk: str) -> Response:

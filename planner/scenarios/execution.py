@@ -66,7 +66,7 @@ def _steps(run: Run, heartbeat: Heartbeat) -> Iterator[None]:
     """Fill in the run's plan and then its mobile service, yielding after each."""
     heartbeat.enter_phase("compiling")
     prepare_solvers()
-    problem = Problem.from_dict(run.problem)
+    problem = Problem.from_dict(run.problem.document)
     plan = _locate(run, problem, heartbeat)
     run.plan = plan.to_dict()
     yield

@@ -97,10 +97,9 @@ class Run(Brief):
         WORKER_LOST = "worker_lost", _("The worker stopped on every attempt, perhaps for lack of memory.")
 
     ACTIVE = (Status.QUEUED, Status.RUNNING)
-    DOCUMENTS = ("problem", "zone_names", "given_plan", "plan", "mobile_service")
+    DOCUMENTS = ("zone_names", "given_plan", "plan", "mobile_service")
 
     scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="runs")
-    problem = models.JSONField()
     zone_names = models.JSONField()
     credits = models.TextField(blank=True)
     software_version = models.CharField(max_length=32)
@@ -131,3 +130,13 @@ class Run(Brief):
     @property
     def active(self) -> bool:
         return self.status in self.ACTIVE
+
+
+class FrozenProblem(models.Model):
+    """A run's problem file. It can be large, so it is kept out of the row that every heartbeat rewrites."""
+
+    run = models.OneToOneField(Run, models.CASCADE, primary_key=True, related_name="problem")
+    document = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"the problem of run {self.pk}"

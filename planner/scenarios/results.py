@@ -50,7 +50,7 @@ class Result:
 
     @cached_property
     def problem(self) -> Problem:
-        return Problem.from_dict(self.run.problem)
+        return Problem.from_dict(self.run.problem.document)
 
     @cached_property
     def plan(self) -> Plan | None:

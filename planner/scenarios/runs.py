@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from planner import __version__
 from planner.accounts.models import User
 from planner.celery import app
-from planner.scenarios.models import LONGEST_DESCRIPTION, LONGEST_NAME, Run, Scenario
+from planner.scenarios.models import LONGEST_DESCRIPTION, LONGEST_NAME, FrozenProblem, Run, Scenario
 from planner.scenarios.problems import build_problem, population_year, save_scenario, site_states_of
 from planner.scenarios.results import Result
 from planner.stack.health import BROKER_ERRORS
@@ -29,17 +29,19 @@ class NoSuchRemedyError(LookupError):
     pass
 
 
+@transaction.atomic
 def start_run(scenario: Scenario, user: User | None) -> Run:
     """Freeze the scenario and queue it. Raises `ValidationError` if its territory no longer suits it."""
+    problem = build_problem(scenario)
     run = Run.objects.create(
         **scenario.choices() | {"population_year": population_year(scenario)},
         scenario=scenario,
         created_by=user,
-        problem=build_problem(scenario).to_dict(),
         zone_names=dict(scenario.territory.zones.values_list("code", "name")),
         credits=scenario.territory.credits,
         software_version=__version__,
     )
+    FrozenProblem.objects.create(run=run, document=problem.to_dict())
     transaction.on_commit(partial(_send, run.pk))
     return run
 

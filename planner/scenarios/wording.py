@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from optimization.location.rules import LEVELS, Level, Rules
-from planner.formatting import number, percent
+from planner.formatting import number, percent_at_most
 from planner.scenarios.models import Run, Scenario
 from planner.scenarios.problems import site_states_of
 from planner.scenarios.questions import SECTIONS, assumptions_in, read_answer
@@ -55,7 +55,7 @@ def verdict_of(run: Run) -> Verdict:
     if status == "feasible" and summary["given"]:
         return Verdict("", _("Given plan"), _("This plan was supplied, not searched for. It obeys the rules."))
     if status == "feasible" and gap is not None:
-        values = {"gap": percent(gap, 2)}
+        values = {"gap": percent_at_most(gap)}
         meaning = _("It obeys every rule. A better plan may exist, but would save at most %(gap)s.")
         return Verdict("", _("Within %(gap)s of the best") % values, meaning % values)
     if status == "feasible":

@@ -11,10 +11,15 @@ def listen(host: str, port: int) -> socket.socket:
     return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=1024)
 
 
-def address_of(listener: socket.socket) -> str:
-    host, port = listener.getsockname()[:2]
+def host_of(listener: socket.socket) -> str:
+    """As a browser on this machine would write it."""
+    host = listener.getsockname()[0]
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    return f"[{host}]" if ":" in host else host
+
+
+def address_of(listener: socket.socket) -> str:
+    return f"http://{host_of(listener)}:{listener.getsockname()[1]}"
 
 
 def remember_address(address: str) -> None:

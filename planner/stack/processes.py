@@ -26,6 +26,7 @@ class Service:
     command: list[str]
     stop_signal: int = signal.SIGTERM
     descriptors: tuple[int, ...] = ()
+    variables: dict[str, str] = field(default_factory=dict)
     _ends: list[float] = field(default_factory=list, init=False)
     _process: subprocess.Popen[bytes] | None = field(default=None, init=False)
 
@@ -35,7 +36,7 @@ class Service:
             stdin=subprocess.PIPE,
             pass_fds=self.descriptors,
             cwd=settings.PACKAGE.parent,  # so that `python -m` imports this very copy of the application
-            env=os.environ | {"ALCANCE_HOME": str(settings.ALCANCE_HOME)},
+            env=os.environ | {"ALCANCE_HOME": str(settings.ALCANCE_HOME)} | self.variables,
             start_new_session=True,  # Ctrl-C reaches the parent alone, which stops the services in order
         )
 
@@ -83,11 +84,14 @@ def worker(concurrency: int) -> Service:
     return Service("worker", [*command, *options, "--without-gossip", "--without-mingle"], stop_signal=signal.SIGKILL)
 
 
-def web_server(listener: socket.socket) -> Service:
+def web_server(listener: socket.socket, names: list[str]) -> Service:
     command = [sys.executable, "-m", "gunicorn", "planner.wsgi", f"--bind=fd://{listener.fileno()}"]
     options = ["--workers=2", "--threads=4", "--timeout=120", "--graceful-timeout=2", "--log-level=warning"]
     # macOS does not allow a fork after its system libraries have been loaded.
     preload = [] if sys.platform == "darwin" else ["--preload"]
     return Service(
-        "web server", [*command, *options, *preload, "--no-control-socket"], descriptors=(listener.fileno(),)
+        "web server",
+        [*command, *options, *preload, "--no-control-socket"],
+        descriptors=(listener.fileno(),),
+        variables={"ALCANCE_ALLOWED_HOSTS": ",".join([*settings.ALLOWED_HOSTS, *names])},
     )

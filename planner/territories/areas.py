@@ -95,7 +95,7 @@ def distinct_colours(groups: Sequence[Hashable], shapes: Sequence[shapely.Geomet
         neighbours[groups[one]].add(groups[other])
     colours: dict[Hashable, int] = {}
     uses = [0] * palette
-    for group in sorted(neighbours, key=lambda group: -len(neighbours[group])):
+    for group in neighbours:  # in the order given, so that similar plans get similar colours
         beside = [colours.get(neighbour) for neighbour in neighbours[group]]
         colours[group] = min((beside.count(colour), uses[colour], colour) for colour in range(palette))[-1]
         uses[colours[group]] += 1

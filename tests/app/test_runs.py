@@ -205,6 +205,7 @@ def test_a_given_plan_is_judged_by_the_rules_and_never_called_best(territory):
     [
         ({"status": "feasible", "gap": 0.0123}, "Within 1.23% of the best"),
         ({"status": "feasible", "gap": 0.000002}, "Within 0.01% of the best"),
+        ({"status": "feasible", "gap": 0.000106}, "Within 0.02% of the best"),
         ({"status": "feasible", "gap": None}, "Valid plan, not proven best"),
         ({"status": "unknown"}, "No plan found in time"),
     ],

@@ -26,7 +26,7 @@ def test_the_first_start_prints_a_link_and_solves_the_example(stack):
     assert stack.fetch("/health")[0] == 200
     runs = [stack.run_when(run["id"]) for run in stack.api("runs/")["results"]]
     assert [(run["status"], run["summary"]["population_unplanned"]) for run in runs] == [("finished", 0)] * 4
-    assert stat.S_IMODE((stack.home / "secret_key").stat().st_mode) == 0o600
+    assert {stat.S_IMODE((stack.home / name).stat().st_mode) for name in ("secret_key", "alcance.sqlite3")} == {0o600}
 
 
 def test_the_calls_in_the_api_manual_work(stack):
@@ -91,7 +91,9 @@ def test_postgresql_and_redis_replace_the_embedded_services_and_ctrl_c_stops_the
     with psycopg.connect(server, autocommit=True) as database:
         database.execute(f"CREATE DATABASE {name}")
         try:
-            with Stack(tmp_path, DATABASE_URL=f"{server.rpartition('/')[0]}/{name}", REDIS_URL=broker) as stack:
+            with Stack(
+                tmp_path, "--host", "127.0.0.2", DATABASE_URL=f"{server.rpartition('/')[0]}/{name}", REDIS_URL=broker
+            ) as stack:
                 assert stack.run_when(2)["summary"]["routes"] > 0
                 assert stack.fetch("/health")[0] == stack.fetch("/api/v1/runs/2/geojson/")[0] == 200
                 children = stack.descendants()

@@ -1,5 +1,6 @@
 import fcntl
 import logging
+import os
 import signal
 import socket
 import time
@@ -39,6 +40,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         if options["concurrency"] < 1:
             raise CommandError("--concurrency should be 1 or more")
+        os.umask(0o077)  # the database holds sessions, and the home may be a folder that others can read
         for number in STOP_SIGNALS:
             signal.signal(number, _interrupt)
         self.services: list[processes.Service] = []
@@ -52,6 +54,8 @@ class Command(BaseCommand):
     def _start(self, options: dict[str, Any]) -> None:
         self._claim_home()
         listener = self._listen(options["host"], options["port"])
+        url = address.address_of(listener)
+        address.remember_address(url)
         self._prepare_database()
         if not settings.EXTERNAL_BROKER_URL:
             self._launch(processes.embedded_broker())
@@ -64,10 +68,8 @@ class Command(BaseCommand):
             load_example()
         administrator = administrator_without_password()
         self._launch(processes.worker(options["concurrency"]))
-        self._launch(processes.web_server(listener))
+        self._launch(processes.web_server(listener, names=[options["host"], address.host_of(listener)]))
         self._wait_for(health.worker_is_alive, "the worker")
-        url = address.address_of(listener)
-        address.remember_address(url)
         self._say(f"\nAlcance is running at {url}/ and keeps its data in {settings.ALCANCE_HOME}")
         if administrator:
             self._say(f"Sign in with this one-time link: {url}{sign_in_path(administrator)}")

@@ -2,6 +2,7 @@
 import { cssValue } from "./elements.js";
 
 const INK = "#47506a";
+const NEAR_ZOOM = 8.5;
 const SHADES = [0.62, 0.26, 0.44, 0.85];
 
 export function drawAreas(map, kinds, onClick) {
@@ -16,7 +17,7 @@ export function drawAreas(map, kinds, onClick) {
     return { fillColor: hues[colour % hues.length], fillOpacity: SHADES[shade % SHADES.length] };
   }
 
-  L.geoJSON(kinds.area, { style: ({ properties }) => ({ color: "#fff", weight: 0.8, ...fill(properties) }) })
+  const cells = L.geoJSON(kinds.area, { style: ({ properties }) => ({ color: "#fff", weight: 0.8, ...fill(properties) }) })
     .on("click", ({ propagatedFrom }) => onClick(propagatedFrom.feature.properties.code))
     .addTo(map);
   const districts = outline(kinds.district, { color: "#fff" });
@@ -29,9 +30,12 @@ export function drawAreas(map, kinds, onClick) {
   const picked = outline([], { color: cobalt, weight: 2.5 });
 
   // From far away, lines would bury the areas.
+  let near = null;
   function suitZoom() {
-    const near = map.getZoom() >= 8.5;
-    districts.setStyle({ weight: near ? 3 : 0.5 });
+    if (near === map.getZoom() >= NEAR_ZOOM) return;
+    near = map.getZoom() >= NEAR_ZOOM;
+    districts.setStyle({ weight: 3, stroke: near });
+    cells.setStyle({ stroke: near });
     zones.setStyle({ weight: near ? 1.6 : 0.5 });
     lines.setStyle({ stroke: near });
   }

@@ -6,6 +6,7 @@ import { popupFor } from "./popup.js";
 import { Routes } from "./routes.js";
 
 const CLOSEST_FIT_ZOOM = 13;
+const MAINLAND = [[36.9, -9.6], [42.2, -6.1]];
 const LEGEND_CORNERS = ["top left", "bottom right", "bottom left"];
 
 function createMap(frame) {
@@ -66,7 +67,7 @@ export async function openMap(frame, { onLocality, onRoute }) {
   const byCode = new Map(places.map((place) => [place.code, place]));
   const fit = (bounds, padding) => map.fitBounds(bounds, { padding, maxZoom: CLOSEST_FIT_ZOOM, animate: false });
 
-  fit(L.geoJSON(kinds.zone).getBounds(), [16, 16]);
+  fit(places.length ? L.geoJSON(kinds.zone).getBounds() : MAINLAND, [16, 16]);
   showLegend(frame, map, kinds, places);
   const areas = drawAreas(map, kinds, showLocality);
   const routes = new Routes(map, kinds.route, showRoute);

@@ -110,8 +110,7 @@ export class Pins {
     ].map((corner) => middle.add(corner));
     const isFree = (corner) => !taken.some((other) => other.overlaps(L.bounds(corner, corner.add(size))));
     const inView = (corner) => this.#frame.contains(L.bounds(corner, corner.add(size)));
-    const free = corners.filter(isFree);
-    const corner = free.find(inView) ?? free[0] ?? (symbol === "centre" && !this.crowded ? corners[0] : null);
+    const corner = corners.filter(inView).find(isFree) ?? (symbol === "centre" && !this.crowded ? corners[0] : null);
     if (!corner) return [];
     taken.push(L.bounds(corner.subtract([3, 1]), corner.add(size).add([3, 1])));
     const label = element("span", `label ${SYMBOLS[symbol].label}`, place.name);

@@ -30,4 +30,6 @@ try {
 } catch (error) {
   frame.querySelector("[data-map-error]").hidden = false;
   throw error;
+} finally {
+  frame.querySelector("[data-map-loading]").hidden = true;
 }
