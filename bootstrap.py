@@ -34,7 +34,8 @@ def install(*requirements: str) -> None:
     print(f"Installing into {ENVIRONMENT}. The first time takes a minute or two.", file=sys.stderr)
     if not PYTHON.exists() or not (ENVIRONMENT / "bin" / "pip").exists():
         hint = "could not create .venv; on Debian or Ubuntu, install python3-venv"
-        step(hint, sys.executable, "-m", "venv", "--clear", ENVIRONMENT)
+        start_over = [] if PYTHON.exists() else ["--clear"]  # its Python is gone; otherwise it only lacks pip
+        step(hint, sys.executable, "-m", "venv", *start_over, ENVIRONMENT)
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     step("the installation failed; pip says why above", *pip, *requirements)
     stamp.write_text(state)
@@ -54,7 +55,7 @@ def main(arguments: "list[str]") -> None:
         os.chdir(ROOT)
         command = [str(PYTHON), "-m", "pytest", *arguments[1:]]
     elif arguments[0] == "exec":
-        install("--requirement", "requirements.txt", "--editable", ".[test,lint]")
+        install("--requirement", "requirements.txt", "--editable", ".[test,lint,benchmarks]")
         command = arguments[1:]
     else:
         command = [str(PYTHON), str(ROOT / "manage.py"), *arguments]
