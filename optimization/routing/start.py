@@ -95,10 +95,11 @@ def _library_tours(
     model.AddSearchMonitor(model.solver().CustomLimit(budget.stop_requested))
 
     parameters = pywrapcp.DefaultRoutingSearchParameters()
-    parameters.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.SAVINGS
     if guided:
+        parameters.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
         parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     else:
+        parameters.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.SAVINGS
         parameters.solution_limit = IMPROVEMENTS
     parameters.time_limit.FromMilliseconds(1 + int(1000 * min(budget.seconds_left, 3600)))
     solution = model.SolveWithParameters(parameters)

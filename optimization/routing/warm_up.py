@@ -9,19 +9,26 @@ import subprocess
 import sys
 import threading
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 from optimization.routing.budget import Budget
 
 LOADING_SECONDS = 2.0
-SCRIPT = "import sys; sys.path[:] = sys.argv[1:]; from optimization.routing import compile_kernels; compile_kernels()"
+SCRIPT = "import sys; sys.path[:] = sys.argv[1:]; from optimization.routing import warm_up; warm_up._load()"
 
 
 _loaded = threading.Event()
 
 
 def compile_kernels() -> None:
-    """Compile the search, or load it from its cache, so that no later solve spends its time on that."""
+    """Import the engines, and compile the kernels or load them, so that no later solve spends its time on that."""
+    for module in ("search", "chains", "improve"):
+        import_module(f"{__package__}.{module}")
+    _load()
+
+
+def _load() -> None:
     from optimization.routing.annealing import exercise_kernels
 
     exercise_kernels()
@@ -36,7 +43,7 @@ def kernels_ready(budget: Budget) -> bool:
 
     # Looking for the cache imports Numba, which takes time too. Should the other process fail, this one compiles.
     if not _loaded.is_set() and affordable() and (_cached() or not _compiling()) and affordable():
-        compile_kernels()
+        _load()
     return _loaded.is_set()
 
 
