@@ -18,11 +18,13 @@ METHODS: tuple[Method, ...] = ("heuristic", "exact", "auto")
 
 PASSES_BETWEEN_PRUNINGS = 100
 # Work is counted in links visited; a billion take about two seconds.
-FIRST_WORK, MOST_WORK = 2e7, 3e8
+FIRST_WORK, MOST_WORK = 4e6, 3e8
 MOST_LINKS_TO_BRANCH = 150_000
 MOST_NODES = 100_000
 EXPLORERS = 4
-# The heuristic is guided by the relaxation up to this size, and turns to the exact method when it finds no plan.
+# The heuristic is guided by the relaxation up to this size. It turns to the exact method when it finds no plan,
+# or when the relaxation has left so few choices that trying them all is quicker than searching.
+FEW_LINKS = 300
 LARGEST_GUIDED = 1000
 ROUNDS_BEFORE_EXACT_HELP = 3
 
@@ -111,8 +113,9 @@ class Study:
         if not proving and not self._wants_curves and (self.area.size > LARGEST_GUIDED or not self.search.steps_left):
             return []
         if relaxation is None or not relaxation.converged or target != self._relaxed_for:
-            return [partial(self._relax, target, work, self.search.solution)]
-        if not proving or relaxation.link_count > MOST_LINKS_TO_BRANCH:
+            return [partial(self._relax, target, 5 * work, self.search.solution)]
+        few_choices = self.rounds >= ROUNDS_BEFORE_EXACT_HELP and relaxation.link_count <= FEW_LINKS
+        if not (proving or few_choices) or relaxation.link_count > MOST_LINKS_TO_BRANCH:
             return []
         nodes = [Node.root(relaxation)] if self._nodes is None else self._nodes
         if len(nodes) * max(1, self.area.size / 100) > MOST_NODES:

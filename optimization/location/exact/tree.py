@@ -15,11 +15,11 @@ from optimization.travel import Matrix
 PASSES = 40
 FEW_PATHS = 1500
 MOST_PATHS = 200_000
-FIRST_EFFORT = 0.5
+FIRST_EFFORT = 0.3
 # Work is counted in links visited by the relaxation, so that it is the same on every machine.
-WORK_PER_EFFORT = 2e8
+WORK_PER_EFFORT = 1e9
 WORK_PER_PASS = 1000
-WORK_PER_PATH = 5000
+WORK_PER_PATH = 20_000
 # A centre costs and moves far more than an extension, so doubt about one is settled first.
 CENTRES_FIRST = 10
 

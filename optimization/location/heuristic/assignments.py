@@ -18,7 +18,7 @@ from optimization.location.heuristic.state import (
     trip_cost,
 )
 
-LONGEST_CHAIN = 4
+LONGEST_CHAIN = 3
 
 
 @inlined_kernel

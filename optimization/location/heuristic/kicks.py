@@ -32,16 +32,23 @@ def _pick(state: State, level: int, to_open: bool, anchor: int, zone: int, keenn
     return chosen
 
 
+@inlined_kernel
+def _with_other_level(state: State) -> bool:
+    """Under `exclusive` a centre needs an extension in its district, and the two often do best at one place."""
+    return state.tally[0].exclusive and _chance(0.5)
+
+
 @inner_kernel
-def _flip(state: State, level: int, to_open: bool, anchor: int, zone: int, keenness: float) -> int:
+def _flip(state: State, level: int, to_open: bool, anchor: int, zone: int, keenness: float) -> None:
     host = _pick(state, level, to_open, anchor, zone, keenness)
-    if host != NO_SITE:
-        if to_open:
-            open_site(state, level, host)
-        else:
-            close_site(state, level, host)
-        state.sites[level, host].pinned = state.tally[0].kick
-    return host
+    if host == NO_SITE:
+        return
+    state.sites[level, host].pinned = state.tally[0].kick
+    for turn in range(2 if _with_other_level(state) else 1):
+        if to_open and may_open(state, level ^ turn, host):
+            open_site(state, level ^ turn, host)
+        elif not to_open and may_close(state, level ^ turn, host):
+            close_site(state, level ^ turn, host)
 
 
 @inner_kernel
@@ -64,6 +71,8 @@ def _relocate(state: State, level: int, anchor: int) -> None:
         return
     replaces_extension = level == CENTRE and state.places[new_host].via == new_host
     relocate_site(state, level, host, new_host)
+    if may_close(state, 1 - level, host) and may_open(state, 1 - level, new_host) and _with_other_level(state):
+        relocate_site(state, 1 - level, host, new_host)
     state.sites[level, new_host].pinned = state.tally[0].kick
     if replaces_extension and may_open(state, EXTENSION, host) and _chance(0.5):
         open_site(state, any_int(EXTENSION), host)

@@ -13,18 +13,14 @@ from optimization.location.heuristic.annealing import anneal
 from optimization.location.heuristic.level import GREEDY, TABU
 from optimization.location.heuristic.parts import cut_into_parts, within_part, within_whole
 from optimization.location.heuristic.stages import build_solution
-from optimization.location.heuristic.state import new_state
 from optimization.travel import Matrix
 
 Task = Callable[[], None]
 
-# Steps for each locality: in the first round, and at most.
-FIRST_STEPS, MOST_STEPS = 5, 40
+# Steps for each locality: in the first round, and at most. Small areas may go on doubling up to a whole long run.
+FIRST_PACE, TOP_PACE, LONG_RUN = 5, 30, 3000
 SIZE_FOR_PARTS = 160
 LARGEST_SEARCHED_WHOLE = 450
-# The starting temperature, as a share of what one locality costs, is drawn from this range.
-COOLEST, HOTTEST = 0.15, 1.5
-CENTRE_SHARE = 0.35
 
 
 class Search:
@@ -60,9 +56,9 @@ class Search:
         """`centre_odds` says how likely each centre is to open, if the relaxation has an opinion."""
         if self.steps_left <= 0 or self.solution is None:
             return []
-        area, pace = self.area, min(MOST_STEPS, FIRST_STEPS * 2**self._rounds)
+        area, pace = self.area, FIRST_PACE * 2 ** min(self._rounds, 10)
         self._rounds += 1
-        steps = int(min(pace * area.size, self.steps_left))
+        steps = int(min(pace * area.size, max(TOP_PACE * area.size, LONG_RUN), self.steps_left))
         self.steps_left -= steps
         whole_turn = area.size <= LARGEST_SEARCHED_WHOLE and self._rounds % 3 == 0
         if area.size > SIZE_FOR_PARTS and not whole_turn and not self._is_plain() and self._keeps_counts():
@@ -113,7 +109,7 @@ class Search:
             return
         if centres is not None:
             start = build_solution(area, GREEDY, seed, self.control, centres)
-        self.offer(_anneal(area, start, steps, seed, self.control), ticket)
+        self.offer(anneal(area, start, steps, seed, self.control), ticket)
 
     def _search_part(
         self,
@@ -126,15 +122,8 @@ class Search:
         lock: threading.Lock,
     ) -> None:
         part, start = self.area.part(members, counts), within_part(draft, members)
-        found = _anneal(part, start, 1 + int(pace * part.size), seed, self.control)
+        found = anneal(part, start, 1 + int(pace * part.size), seed, self.control)
         if part.objective(found) < part.objective(start):
             with lock:
                 draft[:, members] = within_whole(found, members)
                 self.offer(draft.copy(), ticket)
-
-
-def _anneal(area: Area, start: Solution, steps: int, seed: int, control: Control) -> Solution:
-    cost = np.nan_to_num(area.trip_costs(start), posinf=0).sum() + area.opened(start).sum(axis=1) @ area.prices
-    heat = COOLEST * (HOTTEST / COOLEST) ** np.random.default_rng(seed).random()
-    centre_share = CENTRE_SHARE if area.has_extensions else 1.0
-    return anneal(new_state(area), start.copy(), steps, heat * cost / area.size, centre_share, seed, control.flag)

@@ -12,6 +12,7 @@ from optimization.location.heuristic.assignments import (
     option_count,
     send,
     send_to_best,
+    travel_change,
 )
 from optimization.location.heuristic.state import State, is_open, keep_if_better, move, open_count, trip_cost
 
@@ -40,10 +41,13 @@ def counts_allow(state: State, level: int, host: int, sign: int) -> bool:
 
 @inner_kernel
 def _found_site(state: State, level: int, host: int) -> None:
-    """Open a site. A centre takes over the users of an extension at the same place."""
+    """Open a site. A centre brings its host's extension along under `exclusive`, and otherwise replaces it."""
     here = state.places[host]
     if level == EXTENSION:
         move(state, host, host, here.centre)
+        return
+    if state.tally[0].exclusive and here.via != NO_SITE and travel_change(state, here.via, here.via, host) < np.inf:
+        send(state, here.via, here.via, host)
         return
     if here.via != host:
         move(state, host, any_int(NO_SITE), host)
@@ -104,7 +108,8 @@ def close_site(state: State, level: int, host: int) -> None:
 @inner_kernel
 def relocate_site(state: State, level: int, host: int, new_host: int) -> None:
     """Move a site to another locality with all its users."""
-    _found_site(state, level, new_host)
+    if level == EXTENSION or not state.tally[0].exclusive or state.places[new_host].centre != host:
+        _found_site(state, level, new_host)
     for place in range(len(state.places)):
         here = state.places[place]
         if level == CENTRE and here.centre == host:
@@ -119,6 +124,7 @@ def relocate_site(state: State, level: int, host: int, new_host: int) -> None:
 
 @inner_kernel
 def _best_new_host(state: State, level: int, host: int, users: np.ndarray) -> int:
+    exclusive = state.tally[0].exclusive
     count, best, chosen = 0, -state.tally[0].noise, NO_SITE
     for place in range(len(state.places)):
         here = state.places[place]
@@ -127,21 +133,23 @@ def _best_new_host(state: State, level: int, host: int, users: np.ndarray) -> in
             count += 1
             best += here.cost
     for candidate in users[:count]:
-        if may_open(state, level, candidate) and state.places[candidate].via != candidate:
+        if may_open(state, level, candidate) and (exclusive or state.places[candidate].via != candidate):
             cost = 0.0
             for user in users[:count]:
                 here = state.places[user]
                 if level == EXTENSION:
                     cost += trip_cost(state, user, candidate, here.centre)
                 else:
-                    cost += trip_cost(state, user, NO_SITE if user == candidate else here.via, candidate)
+                    cost += trip_cost(
+                        state, user, NO_SITE if user == candidate and not exclusive else here.via, candidate
+                    )
             if cost < best:
                 best, chosen = cost, candidate
     return chosen
 
 
 @inner_kernel
-def _opening_may_pay(state: State, host: int) -> bool:
+def _extension_may_pay(state: State, host: int) -> bool:
     centre = state.places[host].centre
     saving = state.places[host].cost - trip_cost(state, host, host, centre)
     for place in state.near[host, :NEIGHBOURS]:
@@ -150,6 +158,17 @@ def _opening_may_pay(state: State, host: int) -> bool:
             saving += max(0.0, here.cost - trip_cost(state, place, host, centre))
     via = state.places[host].via
     return saving + (0.0 if via == NO_SITE else state.sites[EXTENSION, via].penalty) > state.kinds[EXTENSION].price
+
+
+@inner_kernel
+def _centre_may_pay(state: State, host: int) -> bool:
+    saving = state.kinds[EXTENSION].price if state.places[host].via == host and not state.tally[0].exclusive else 0.0
+    for place in state.near[host, :NEIGHBOURS]:
+        here = state.places[place]
+        if here.centre != place:
+            cost = min(trip_cost(state, place, here.via, host), trip_cost(state, place, NO_SITE, host))
+            saving += max(0.0, here.cost - cost)
+    return saving > state.kinds[CENTRE].price
 
 
 @inner_kernel
@@ -181,7 +200,7 @@ def _improve_site(state: State, level: int, host: int, scratch: np.ndarray) -> b
     elif may_open(state, level, host) and counts_allow(state, level, host, 1):
         centre = state.sites[CENTRE, state.places[host].centre]
         overfull = centre.penalty > state.kinds[CENTRE].price and centre.people >= centre.minimum
-        if _opening_may_pay(state, host) if level == EXTENSION else overfull:
+        if _extension_may_pay(state, host) if level == EXTENSION else overfull or _centre_may_pay(state, host):
             open_site(state, level, host)
             return keep_if_better(state)
     return False

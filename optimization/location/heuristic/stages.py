@@ -4,9 +4,8 @@ import numpy as np
 
 from optimization.location.area import CENTRE, DIRECT, EXTENSION, NEVER, NO_SITE, Area, Solution
 from optimization.location.control import Control
-from optimization.location.heuristic.annealing import anneal
+from optimization.location.heuristic.annealing import settle
 from optimization.location.heuristic.level import choose_sites, new_level
-from optimization.location.heuristic.state import new_state
 from optimization.travel import Matrix
 
 STAGES = ("greedy", "teitz_bart", "tabu")
@@ -47,7 +46,7 @@ def build_solution(
         if chosen.any():
             extension = _cheapest(cost, chosen)
             solution[EXTENSION] = np.where(chosen | (cost[everyone, extension] < direct), extension, NO_SITE)
-    return anneal(new_state(area), solution, 0, 0.0, 0.0, seed, control.flag)
+    return settle(area, solution, seed, control)
 
 
 def _centre_costs(area: Area) -> Matrix:

@@ -11,8 +11,6 @@ from optimization.compiled import any_bool, inlined_kernel, inner_kernel
 from optimization.location.area import CENTRE, DIRECT, EXTENSION, FEWEST, MOST, NO_SITE, PLACE, SITE, Area, Solution
 
 HARD = 2  # after the two levels' loads, the third kind of breach: a forbidden trip or a wrong count
-# Charged on top of any breach of a load limit, in average localities, so that a tiny breach is not nearly free.
-BREACH_STEP = 0.1
 
 _PLACE_FIELDS = ("centre", "via", "kept_centre", "kept_via", "next_user", "moved", "checked", "chained")
 _SITE_FIELDS = ("slot", "first_user", "changed", "checked", "pinned")
@@ -23,7 +21,7 @@ _SITE = np.dtype(
 _COUNT = np.dtype([("fewest", "i8"), ("most", "i8"), ("now", "i8")])
 _KIND = np.dtype([("weight", "f8"), ("lightest", "f8"), ("price", "f8"), ("broken", "i8"), ("clean", "i8")])
 _TALLY = np.dtype(
-    [(name, "f8") for name in ("total", "kept_total", "per_person", "per_demand", "noise")]
+    [(name, "f8") for name in ("total", "kept_total", "per_person", "per_demand", "breach_step", "noise")]
     + [(name, "i8") for name in ("clock", "moves", "chain", "kick", "exclusive")]
 )
 
@@ -44,7 +42,8 @@ class State(NamedTuple):
 MOVED = 2
 
 
-def new_state(area: Area) -> State:
+def new_state(area: Area, breach_step: float = 0.4) -> State:
+    """`breach_step`, in average localities, is added to any breach of a load limit, lest a tiny one be nearly free."""
     places, sites = np.zeros(area.size, _PLACE), np.zeros((2, area.size), _SITE)
     for wide, narrow in ((places, area.places), (sites, area.sites)):
         for name in narrow.dtype.names or ():
@@ -54,6 +53,7 @@ def new_state(area: Area) -> State:
     tally, kinds = np.zeros(1, _TALLY), np.zeros(3, _KIND)
     tally["per_person"] = 1 / (places["population"].mean() or 1)
     tally["per_demand"] = 1 / (places["demand"].mean() or 1)
+    tally["breach_step"] = breach_step
     tally["exclusive"] = area.hierarchy == "exclusive"
     kinds["price"][:HARD] = area.prices
     hard = 2 * (area.dearest_trips.max() + area.prices.sum()) + 1
@@ -96,7 +96,7 @@ def penalty_with(state: State, level: int, host: int, more_people: float, more_d
     people = site.people + more_people
     breach = max(0.0, site.minimum - people, people - site.most_people) * tally.per_person
     breach += max(0.0, site.demand + more_demand - site.most_demand) * tally.per_demand
-    return state.kinds[level].weight * (breach + BREACH_STEP) if breach > 0 and site.slot >= 0 else 0.0
+    return state.kinds[level].weight * (breach + tally.breach_step) if breach > 0 and site.slot >= 0 else 0.0
 
 
 @inlined_kernel
@@ -238,7 +238,7 @@ def restore(state: State, solution: Solution) -> None:
 
 
 @inner_kernel
-def reset(state: State, solution: Solution) -> None:
+def reset(state: State, solution: Solution, stamp: bool) -> None:
     """Work everything out afresh for `solution`: after a change of weights, and to shed rounding errors."""
     tally = state.tally[0]
     tally.total, tally.moves = 0.0, 0
@@ -255,4 +255,4 @@ def reset(state: State, solution: Solution) -> None:
         here.centre, here.via, here.kept_centre, here.kept_via = NO_SITE, NO_SITE, NO_SITE, NO_SITE
         here.cost, here.moved = 0.0, 0
         move(state, place, solution[EXTENSION, place], solution[CENTRE, place])
-    commit(state, any_bool(True))
+    commit(state, stamp)
