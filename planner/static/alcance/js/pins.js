@@ -3,7 +3,6 @@ import { cssValue, element } from "./elements.js";
 
 const MOST_PINS = 400;
 const MOST_STOPS_SHOWN = 3;
-const FAN_PIXELS = 15;
 const LABEL_HEIGHT = 14;
 // In order of importance: size in pixels, and the label's class and font.
 const SYMBOLS = {
@@ -24,6 +23,9 @@ export function symbolOf(place) {
   return place.within_reach === false && place.care !== "unplanned" ? "beyond" : "locality";
 }
 
+const rank = (place) => RANKS.indexOf(symbolOf(place));
+const byImportance = (one, other) => rank(one) - rank(other) || other.population - one.population;
+
 export class Pins {
   crowded = false;
   #picked = null;
@@ -36,8 +38,7 @@ export class Pins {
   constructor(map, places, routes, onClick) {
     Object.assign(this, { map, routes, onClick });
     for (const place of places) this.#onPoint.set(String(place.at), [...(this.#onPoint.get(String(place.at)) ?? []), place]);
-    const rank = (place) => RANKS.indexOf(symbolOf(place));
-    this.places = [...places].sort((one, other) => rank(one) - rank(other) || other.population - one.population);
+    this.places = places.toSorted(byImportance);
     map.on("moveend", () => this.draw());
     document.fonts.ready.then(() => this.draw());
     this.draw();
@@ -47,12 +48,14 @@ export class Pins {
     return this.#onPoint.get(String(place.at)).filter((other) => other !== place);
   }
 
-  // Localities on one point fan out around it, in the same order as their areas.
+  // The chief locality on a point stays where the lines meet. The others fan out, in the same order as their areas.
   offsetOf(place) {
     const group = this.#onPoint.get(String(place.at));
-    if (group.length === 1) return L.point(0, 0);
+    const [chief] = group.toSorted(byImportance);
+    if (place === chief) return L.point(0, 0);
+    const apart = 0.6 * (SYMBOLS[symbolOf(chief)].size + SYMBOLS[symbolOf(place)].size);
     const angle = (2 * Math.PI * group.indexOf(place)) / group.length - Math.PI / 4;
-    return L.point(Math.sin(angle), -Math.cos(angle)).multiplyBy(Math.max(FAN_PIXELS, 4 * group.length));
+    return L.point(Math.sin(angle), -Math.cos(angle)).multiplyBy(Math.max(apart, 4 * group.length));
   }
 
   pick(code) {
@@ -121,7 +124,7 @@ export class Pins {
   // Markers are updated in place, so that one with the keyboard's focus keeps it.
   #show({ place, symbol, stops, half }, label) {
     if (!this.#markers.has(place.code)) {
-      const marker = L.marker(place.at, { title: place.name, zIndexOffset: -100 * RANKS.indexOf(symbol) })
+      const marker = L.marker(place.at, { title: place.name, zIndexOffset: -100 * rank(place) })
         .on("click", () => this.onClick(place.code))
         .on("keypress", ({ originalEvent }) => originalEvent.key === "Enter" && this.onClick(place.code));
       this.#markers.set(place.code, marker);
