@@ -33,6 +33,8 @@ def save_scenario(scenario: Scenario) -> Scenario:
     with _faults_of("mobile_settings"):
         scenario.mobile_settings = MobileSettings.from_dict(scenario.mobile_settings).model_dump(mode="json")
     scenario.site_states = {code: states for code, states in scenario.site_states.items() if states}
+    if scenario.given_plan is not None:  # a whole plan file may be given; its claims are not kept
+        scenario.given_plan = Layout.model_validate(scenario.given_plan).model_dump(mode="json", exclude={"objective"})
     scenario.save()
     return scenario
 
@@ -86,6 +88,8 @@ def _localities(scenario: Scenario) -> list[dict[str, Any]]:
 
 
 def _check_given_plan(data: Any, codes: set[str]) -> None:
+    if not isinstance(data, dict):
+        raise ValidationError({"given_plan": "should be a JSON object"})
     try:
         layout = Layout.model_validate(data)
     except pydantic.ValidationError as error:

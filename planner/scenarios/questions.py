@@ -18,7 +18,7 @@ from planner.scenarios.models import (
     default_rules,
 )
 
-MOST_SITES = 100_000
+MOST_SITES = 10**9  # as in a problem file
 NO_LIMIT = _("Leave empty for no limit.")
 
 # Defaults that come from no norm and no study.

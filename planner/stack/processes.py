@@ -86,7 +86,7 @@ def worker(concurrency: int) -> Service:
 
 def web_server(listener: socket.socket, names: list[str]) -> Service:
     command = [sys.executable, "-m", "gunicorn", "planner.wsgi", f"--bind=fd://{listener.fileno()}"]
-    options = ["--workers=2", "--threads=4", "--timeout=120", "--graceful-timeout=2", "--log-level=warning"]
+    options = ["--workers=2", "--threads=8", "--timeout=120", "--graceful-timeout=1", "--log-level=warning"]
     # macOS does not allow a fork after its system libraries have been loaded.
     preload = [] if sys.platform == "darwin" else ["--preload"]
     return Service(

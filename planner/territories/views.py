@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from planner import access
 from planner.access import signed_in
-from planner.scenarios.wording import verdict_of
+from planner.scenarios.wording import PHASES, verdict_of
 from planner.territories.models import PopulationCount
 
 SCENARIOS_PER_PAGE = 30
@@ -28,13 +28,15 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     page = Paginator(scenarios.defer("given_plan", "site_states"), SCENARIOS_PER_PAGE).get_page(request.GET.get("page"))
     newest = access.runs(user).filter(scenario__in=list(page)).values("scenario").annotate(newest=Max("pk"))
     latest = {run.scenario_id: run for run in access.runs(user).filter(pk__in=newest.values("newest"))}
+    active = [run for run in latest.values() if run.active]
     year = territory.latest_year()
     counts = PopulationCount.objects.filter(locality__territory=territory, year=year or 0)
     context = {
         "territory": territory,
         "page": page,
         "cards": [(item, run := latest.get(item.pk), run and verdict_of(run)) for item in page],
-        "any_active": any(run.active for run in latest.values()),
+        "any_active": bool(active),
+        "compiling": any(run.progress.get("phase") == "compiling" for run in active) and PHASES["compiling"],
         "year": year,
         "population": counts.aggregate(people=Sum("total"))["people"],
         "map_source": reverse("api:territory-geojson", args=[pk]),

@@ -55,6 +55,13 @@ def test_progress_lists_better_plans_and_reloads_the_page_at_the_end(pages, terr
     assert pages.get(f"/runs/{run.pk}/progress/")["HX-Refresh"] == "true"
 
 
+def test_the_territory_says_why_its_first_runs_are_slow(pages, territory):
+    execution.claim(start_run(make_scenario(territory), None).pk)
+    assert "Preparing the solver" not in pages.get(territory.get_absolute_url()).text
+    Run.objects.update(progress={"phase": "compiling"})
+    assert "Preparing the solver" in pages.get(territory.get_absolute_url()).text
+
+
 def test_a_scenario_is_deleted_only_after_confirmation(pages, territory):
     path = f"/scenarios/{solved(territory).scenario_id}/delete/"
     pages.get(path)

@@ -193,8 +193,9 @@ def test_indicators_count_a_fallback(territory, fallback, care, extensions, out_
 
 
 def test_a_given_plan_is_judged_by_the_rules_and_never_called_best(territory):
-    plan = {key: solved(territory).plan[key] for key in ("centres", "extensions", "assignments")}
-    assert verdict_of(solved(territory, given_plan=plan)).label == "Given plan"
+    plan = solved(territory).plan
+    run = solved(territory, given_plan=plan)
+    assert (verdict_of(run).label, list(run.given_plan)) == ("Given plan", ["centres", "extensions", "assignments"])
     broken = solved(territory, given_plan=plan, rules={"mobile": None})
     assert verdict_of(broken).label == "Breaks the rules"
     assert "Monte" in Result(broken).obstacles[0].reasons[0]
