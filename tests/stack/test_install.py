@@ -1,6 +1,7 @@
 """Alcance installed away from the checkout, with only the dependencies that it declares."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -35,10 +36,16 @@ def git_url(folder):
     return f"git+{folder.as_uri()}"
 
 
+@pytest.fixture(scope="module")
+def common(tmp_path_factory):
+    """Sources with the same path and date share compiled kernels, which spares the second install a minute."""
+    return tmp_path_factory.mktemp("installed")
+
+
 @pytest.mark.parametrize("source", [wheel, git_url])
-def test_an_installed_copy_serves_and_solves(tmp_path, source):
-    environment = tmp_path / "environment"
-    uv("venv", "--python", sys.executable, environment)
+def test_an_installed_copy_serves_and_solves(tmp_path, common, source):
+    environment = common / "environment"
+    uv("venv", "--clear", "--python", sys.executable, environment)
     uv(
         "pip",
         "install",
@@ -48,7 +55,9 @@ def test_an_installed_copy_serves_and_solves(tmp_path, source):
         ROOT / "requirements.txt",
         source(tmp_path / "source"),
     )
-    stack = Stack(tmp_path, program=[environment / "bin" / "alcance"], NUMBA_CACHE_DIR=str(tmp_path / "kernels"))
+    for path in environment.glob("lib/*/site-packages/optimization/**/*.py"):
+        os.utime(path, (0, 0))
+    stack = Stack(tmp_path, program=[environment / "bin" / "alcance"], NUMBA_CACHE_DIR=str(common / "kernels"))
 
     (tmp_path / "problem.json").write_text(json.dumps(PROBLEM))
     assert json.loads(stack.output_of("solve", "problem.json", "--method", "exact"))["centres"] == ["a"]
@@ -59,4 +68,5 @@ def test_an_installed_copy_serves_and_solves(tmp_path, source):
         assert "ao alcance de todos" in stack.fetch("/sign-in/", **{"Accept-Language": "pt"})[1].decode()
         for asset in ("alcance/js/map.js", "leaflet/leaflet.js", "fonts/sans/SourceSansPro-Regular.ttf"):
             assert stack.fetch(f"/static/{asset}")[0] == 200
-        assert stack.api("territories/1/")["locality_count"] == 67
+        assert stack.run_when(2)["summary"]["routes"] > 0
+        assert stack.fetch("/api/v1/runs/2/geojson/")[0] == 200
