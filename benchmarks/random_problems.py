@@ -20,7 +20,7 @@ def mixed_problem(seed: int, fewest: int, most: int) -> dict[str, Any]:
     people = np.round(random.lognormal(6.8, 0.9, size)) * (random.random(size) > 0.04)
     demand = np.round(people * random.uniform(1, 4, size), 1) + 10 * (people == 0)
     zones = random.integers(0, random.integers(1, 2 + min(2, size // 3)), size)
-    localities = [
+    localities: list[dict[str, Any]] = [
         {"id": f"L{row:02}", "zone": f"Z{zones[row]}", "population": people[row].item(), "demand": demand[row].item()}
         for row in range(size)
     ]
@@ -35,7 +35,7 @@ def mixed_problem(seed: int, fewest: int, most: int) -> dict[str, Any]:
 
     def level(share: float, price: float) -> dict[str, Any]:
         """Limits around those of sites that each take `share` of a zone."""
-        typical = max(people.mean(), share * people.sum() / len(set(zones))) + 1
+        typical = float(max(people.mean(), share * people.sum() / len(set(zones)))) + 1
         sites = max(1, round(1 / share))
         low, extra = int(random.integers(0, sites + 1)), int(random.integers(0, 3))
         total = int(random.integers(1, 2 + sites * len(set(zones)))) if share < 0.3 else len(set(zones)) + extra
@@ -62,6 +62,12 @@ def mixed_problem(seed: int, fewest: int, most: int) -> dict[str, Any]:
         rules["max_minutes"] = int(random.integers(12, 32))
     if chance(0.55):
         rules["mobile"] = {"below_population": int(random.integers(400, 2000)), "minutes": int(random.integers(5, 70))}
+    if chance(0.2):
+        for locality in localities:
+            locality["existing"] = [level for level, share in (("centre", 0.15), ("extension", 0.3)) if chance(share)]
+        rules |= {
+            key: int(random.integers(0, 3 + size // 6)) for key in ("max_closures", "max_openings") if chance(0.7)
+        }
     return {
         "format": 1,
         "localities": localities,

@@ -1,7 +1,6 @@
 """An area: localities that may share sites, as the arrays that the solvers work on."""
 
 import math
-from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,10 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optimization.location.control import Control
-from optimization.location.limits import LOAD_TOLERANCE, TIME_TOLERANCE, capacity, minimum
-from optimization.location.problem import Locality, Problem
-from optimization.location.rules import LEVELS, Hierarchy, Level
+from optimization.location.rules import Hierarchy
 from optimization.travel import Matrix
 
 CENTRE, EXTENSION = 0, 1
@@ -20,10 +16,20 @@ DIRECT = 2  # the third layer of costs
 NEVER, CANDIDATE, OPEN = 0, 1, 2
 NO_SITE = -1
 FEWEST, MOST = 0, 1
-ROWS_AT_A_TIME = 256
 
-PLACE = np.dtype([("population", "f8"), ("demand", "f8"), ("mobile", "f8"), ("zone", "i8")])
-SITE = np.dtype([("state", "i8"), ("minimum", "f8"), ("most_people", "f8"), ("most_demand", "f8")])
+PLACE = np.dtype([("population", "f8"), ("demand", "f8"), ("mobile", "f8"), ("zone", "i8"), ("existing", "i8")])
+# `closures` and `openings` are what opening the site adds to each. With no site open, all existing ones are closures.
+SITE = np.dtype(
+    [
+        ("state", "i8"),
+        ("minimum", "f8"),
+        ("most_people", "f8"),
+        ("most_demand", "f8"),
+        ("closures", "i8"),
+        ("openings", "i8"),
+    ]
+)
+CHANGES = ("closures", "openings")
 
 Indices = NDArray[np.int64]
 Records = NDArray[Any]
@@ -48,6 +54,7 @@ class Area:
     cost: Matrix
     near: NDArray[np.int32]  # for each locality, all localities from the nearest
     counts: Indices  # by level and zone, the fewest and most sites; the last row is for the whole area
+    most_changes: Indices  # closures and openings; both their weights and their limits are 0 when they are free
     prices: Matrix
     hierarchy: Hierarchy
     weights: tuple[float, float]  # by level
@@ -102,6 +109,31 @@ class Area:
     def opened(self, solution: Solution) -> NDArray[np.bool_]:
         return solution == np.arange(self.size)
 
+    @cached_property
+    def limits_changes(self) -> bool:
+        return any(self.sites[kind].any() for kind in CHANGES)
+
+    @cached_property
+    def change_room(self) -> Indices:
+        """The most that the open sites' `closures`, and their `openings`, may add up to."""
+        return self.most_changes - (self.places["existing"].sum(), 0)
+
+    def changes(self, opened: NDArray[np.bool_], members: Indices | slice = slice(None)) -> Indices:
+        """The closures and the openings among `members`."""
+        added = [self.sites[kind][:, members][opened[:, members]].sum() for kind in CHANGES]
+        return np.add(added, (self.places["existing"][members].sum(), 0))
+
+    def totals(self, solution: Solution) -> Indices:
+        """The numbers of centres, extensions, closures and openings: what zones may have to share."""
+        opened = self.opened(solution)
+        return np.concatenate([opened.sum(axis=1), self.changes(opened)])
+
+    def keeps_counts(self, solution: Solution) -> bool:
+        opened = self.opened(solution)
+        count = self.count_by_zone(opened)
+        within = (self.counts[..., FEWEST] <= count) & (count <= self.counts[..., MOST])
+        return bool(within.all() and (not self.limits_changes or (self.changes(opened) <= self.most_changes).all()))
+
     def loads(self, solution: Solution, measure: str) -> Matrix:
         """The population or the demand that each site serves, by level and host."""
         return np.array([np.bincount(row + 1, self.places[measure], self.size + 1)[1:] for row in solution])
@@ -121,26 +153,29 @@ class Area:
     def objective(self, solution: Solution) -> float:
         """The cost of `solution`, or infinity if it breaks a rule."""
         opened, state, (centre, extension) = self.opened(solution), self.sites["state"], solution
-        count, attached = self.count_by_zone(opened), extension != NO_SITE
+        attached = extension != NO_SITE
         valid = (
             opened[CENTRE, centre].all()
             and opened[EXTENSION, extension[attached]].all()
             and (centre[extension[attached]] == centre[attached]).all()
             and (self.hierarchy == "exclusive" or not (opened[CENTRE] & attached).any())
             and not np.where(opened, state == NEVER, state == OPEN).any()
-            and ((self.counts[..., FEWEST] <= count) & (count <= self.counts[..., MOST])).all()
+            and self.keeps_counts(solution)
             and not self.breaches(solution).any()
         )
-        return float(self.trip_costs(solution).sum() + count[:, -1] @ self.prices) if valid else math.inf
+        return float(self.trip_costs(solution).sum() + opened.sum(axis=1) @ self.prices) if valid else math.inf
 
     def with_totals(self, totals: dict[int, int]) -> "Area":
-        """The same area with an exact number of sites for some levels."""
-        counts = self.counts.copy()
-        for level, total in totals.items():
-            counts[level, -1] = max(total, counts[level, -1, FEWEST]), min(total, counts[level, -1, MOST])
-        return replace(self, counts=counts)
+        """The same area with exactly so many sites and at most so many changes, by position in `totals()`."""
+        counts, most_changes = self.counts.copy(), self.most_changes.copy()
+        for kind, total in totals.items():
+            if kind in (CENTRE, EXTENSION):
+                counts[kind, -1] = max(total, counts[kind, -1, FEWEST]), min(total, counts[kind, -1, MOST])
+            else:
+                most_changes[kind - 2] = min(total, most_changes[kind - 2])
+        return replace(self, counts=counts, most_changes=most_changes)
 
-    def part(self, members: Indices, counts: Indices) -> "Area":
+    def part(self, members: Indices, counts: Indices, most_changes: Indices) -> "Area":
         """The area of `members` alone, with `counts` by this area's zones."""
         pairs = np.ix_(members, members)
         zones, zone_of = np.unique(self.places["zone"][members], return_inverse=True)
@@ -154,8 +189,9 @@ class Area:
             sites=np.ascontiguousarray(self.sites[:, members]),
             minutes=minutes,
             cost=np.array([layer[pairs] for layer in self.cost]),
-            near=_nearest_first(minutes),
+            near=nearest_first(minutes),
             counts=np.ascontiguousarray(counts[:, [*zones, -1]]),
+            most_changes=most_changes,
         )
 
 
@@ -164,107 +200,5 @@ def is_whole(values: Matrix) -> bool:
     return bool((np.abs(values - np.rint(values)) <= 1e-14 * np.abs(values)).all())
 
 
-def rows_by_area(problem: Problem) -> list[list[int]]:
-    """Zones are planned apart unless people may cross between them."""
-    groups: dict[str, list[int]] = defaultdict(list)
-    for code in sorted(problem.position):
-        row = problem.position[code]
-        groups["" if problem.rules.cross_zones else problem.localities[row].zone].append(row)
-    return [groups[zone] for zone in sorted(groups)]
-
-
-def build_area(problem: Problem, rows: list[int], control: Control) -> Area:
-    rules, localities = problem.rules, [problem.localities[row] for row in rows]
-    zones = sorted({locality.zone for locality in localities})
-    zone_index = {zone: index for index, zone in enumerate(zones)}
-    places = np.array([(each.population, each.workload, np.inf, zone_index[each.zone]) for each in localities], PLACE)
-    if rules.mobile:
-        small = places["population"] < rules.mobile.below_population
-        places["mobile"][small] = places["population"][small] * rules.mobile.minutes
-    minutes, cost, near = _trips(problem, np.array(rows), places, control)
-    sites, counts = _sites(problem, rows), _counts(problem, zones, len(rows))
-    _drop_impossible_sites(sites, places, cost, counts, exclusive=rules.hierarchy == "exclusive")
-    _add_needed_centres(counts, sites, places)
-    prices = np.array([rules.centre.price, rules.extension.price], float)
-    weights = (rules.weights.centre, rules.weights.local)
-    return Area(np.array(rows), zones, places, sites, minutes, cost, near, counts, prices, rules.hierarchy, weights)
-
-
-def _nearest_first(minutes: Matrix) -> NDArray[np.int32]:
+def nearest_first(minutes: Matrix) -> NDArray[np.int32]:
     return np.argsort(minutes, axis=1, kind="stable").astype(np.int32)
-
-
-def _trips(problem: Problem, rows: Indices, places: Records, control: Control) -> tuple[Matrix, Matrix, Any]:
-    rules, size = problem.rules, len(rows)
-    minutes, cost, near = np.empty((size, size)), np.empty((3, size, size)), np.empty((size, size), np.int32)
-    limit = math.inf if rules.max_minutes is None else rules.max_minutes + TIME_TOLERANCE
-    index = {row: position for position, row in enumerate(rows.tolist())}
-    for start in range(0, size, ROWS_AT_A_TIME):
-        control.check()
-        block = slice(start, start + ROWS_AT_A_TIME)
-        times = minutes[block] = problem.travel(rows[block, None], rows)
-        near[block] = _nearest_first(times)
-        own = (np.arange(len(times)), np.arange(size)[block])
-        road = times < np.inf
-        reach = road & (times <= limit)
-        for origin, row in enumerate(rows[block].tolist()):
-            if cut_off := problem.no_transit_from.get(row):
-                reach[origin, [index[end] for end in cut_off if end in index]] = False
-        reach[own] = True
-        person_minutes = places["population"][block, None] * np.where(road, times, 0)
-        centre = cost[CENTRE, block] = np.where(road, rules.weights.centre * person_minutes, np.inf)
-        local = cost[EXTENSION, block] = np.where(reach, rules.weights.local * person_minutes, np.inf)
-        mobile = places["mobile"][block, None]
-        direct = centre + (np.minimum(local, mobile) if rules.hierarchy == "inclusive" else mobile)
-        if rules.hierarchy != "exclusive":
-            direct[own] = centre[own] + local[own]
-        cost[DIRECT, block] = direct
-    return minutes, cost, near
-
-
-def _sites(problem: Problem, rows: list[int]) -> Records:
-    hosts, states = [problem.localities[row] for row in rows], {"never": NEVER, "candidate": CANDIDATE, "open": OPEN}
-    people = math.fsum(host.population for host in hosts)
-
-    def site(level: Level, host: Locality) -> tuple[float, ...]:
-        rules = problem.rules
-        return states[host.state(level)], minimum(rules, level, host, people), *capacity(rules, level, host)
-
-    sites = np.array([[site(level, host) for host in hosts] for level in LEVELS], SITE)
-    # Less slack than the rule check has, so that adding up in another order cannot fail it.
-    sites["minimum"] -= LOAD_TOLERANCE / 2
-    sites["most_people"] += LOAD_TOLERANCE / 2
-    sites["most_demand"] += LOAD_TOLERANCE / 2
-    return sites
-
-
-def _counts(problem: Problem, zones: list[str], size: int) -> Indices:
-    counts = np.empty((2, len(zones) + 1, 2), np.int64)
-    for index, level in enumerate(LEVELS):
-        spec = problem.rules.level(level)
-        fewest, most = spec.total or (0, None)
-        total = (fewest if size == len(problem.localities) else 0, most)  # other areas may supply the fewest
-        ranges = [*map(spec.range_in, zones), total]
-        counts[index] = [(low, size if high is None else min(size, high)) for low, high in ranges]
-    return counts
-
-
-def _drop_impossible_sites(sites: Records, places: Records, cost: Matrix, counts: Indices, *, exclusive: bool) -> None:
-    state = sites["state"]
-    impossible = (counts[:, places["zone"], MOST] == 0) | (counts[:, -1:, MOST] == 0)
-    impossible[CENTRE] |= cost[CENTRE].diagonal() == np.inf
-    for level in (CENTRE, EXTENSION):
-        within_reach = np.einsum("i,ij->j", places["population"], cost[level] < np.inf)
-        impossible[level] |= np.minimum(within_reach, sites["most_people"][level]) < sites["minimum"][level]
-    if not exclusive:
-        impossible |= state[::-1] == OPEN
-    state[impossible & (state == CANDIDATE)] = NEVER
-
-
-def _add_needed_centres(counts: Indices, sites: Records, places: Records) -> None:
-    """Raise the fewest centres to as many as it takes to hold everyone."""
-    possible = sites[CENTRE][sites["state"][CENTRE] != NEVER]
-    for limit, measure in (("most_people", "population"), ("most_demand", "demand")):
-        room = np.cumsum(np.sort(possible[limit])[::-1])
-        needed = 1 + np.searchsorted(room, places[measure].sum() * (1 - 1e-12))
-        counts[CENTRE, -1, FEWEST] = max(counts[CENTRE, -1, FEWEST], needed)

@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from optimization.location.changes import count_changes
 from optimization.location.limits import LOAD_TOLERANCE, TIME_TOLERANCE, capacity, minimum
 from optimization.location.plan import Layout
 from optimization.location.problem import Locality, Problem
@@ -12,12 +13,16 @@ from optimization.messages import Message, Value
 
 
 def broken_rules(problem: Problem, layout: Layout) -> list[Message]:
-    """Every breach of rules R1 to R9. A message's code starts with its rule, as in `R2_too_far`."""
+    """Every breach of rules R1 to R10. A message's code starts with its rule, as in `R2_too_far`."""
     if faults := list(_unknown_or_missing(problem, layout)):
         return faults
     faults = list(_assignment_breaches(problem, layout))
     for level in LEVELS:
         faults += [*_site_breaches(problem, layout, level), *_count_breaches(problem, layout, level)]
+    limits = (problem.rules.max_closures, problem.rules.max_openings)
+    for kind, count, limit in zip(("closures", "openings"), count_changes(problem, layout), limits, strict=True):
+        if limit is not None and count > limit:
+            faults.append(Message(code=f"R10_{kind}", values={"count": count, "limit": limit}))
     return faults
 
 

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from optimization.location.area import Area, Solution, build_area, rows_by_area
+from optimization.location.area import Area, Solution
+from optimization.location.area_builder import build_area, rows_by_area
 from optimization.location.control import Control
 from optimization.location.heuristic.stages import STAGES
 from optimization.location.plan import Stage, Status

@@ -11,7 +11,8 @@ LOAD_TOLERANCE = 5e-7
 
 def minimum(rules: Rules, level: Level, host: Locality, people_in_area: float) -> float:
     """The fewest people that a site may serve. `people_in_area` are all those who could be sent to it."""
-    if host.state(level) == "open":
+    # A limit on closures keeps some of today's sites open however small they are, just as `open` does.
+    if host.state(level) == "open" or (rules.max_closures is not None and level in (host.existing or ())):
         return 0
     least = rules.level(level).min_population
     return min(least, people_in_area) if level == "centre" else least

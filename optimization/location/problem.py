@@ -7,10 +7,18 @@ from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import BeforeValidator, Field, ValidationInfo, field_serializer, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidationInfo,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from optimization.files import InputError, Record
-from optimization.location.rules import LEVELS, Amount, Level, Rules
+from optimization.location.rules import LEVELS, MOST_SITES, Amount, Level, Rules
 from optimization.travel import Estimate, Matrix, read_matrix, write_matrix
 
 MAX_LOCALITIES = 100_000
@@ -31,6 +39,8 @@ class Locality(Record):
     lat: Annotated[float, Field(strict=True, ge=-90, le=90)] | None = None
     centre: SiteState = "candidate"
     extension: SiteState = "candidate"
+    existing: Annotated[tuple[Level, ...], AfterValidator(lambda levels: tuple(sorted(set(levels))))] | None = None
+    island: Code | None = None  # estimated times never cross from one island to another
 
     @property
     def label(self) -> str:
@@ -50,7 +60,9 @@ class Problem(Record):
 
     format: Literal[1] = 1
     localities: list[Locality]
-    minutes: Any = None  # a read-only array, or None where times are estimated
+    # One of these three gives the times. The tables are read-only arrays.
+    minutes: Any = None
+    minutes_by_zone: dict[str, Any] | None = None
     estimate: Estimate | None = None
     no_transit: list[tuple[Code, Code]] = Field(default_factory=list)
     rules: Rules = Rules()
@@ -79,16 +91,35 @@ class Problem(Record):
     def travel(self, origins: ArrayLike, destinations: ArrayLike) -> Matrix:
         """Minutes between rows, infinite where there is no road. The two arrays of rows broadcast."""
         start, end = np.atleast_1d(origins).astype(int), np.atleast_1d(destinations).astype(int)
+        if self.minutes_by_zone is not None:
+            zone, row_start, column, cells = self._zone_tables
+            same = zone[start] == zone[end]
+            return np.where(same, cells[np.where(same, row_start[start] + column[end], 0)], np.inf)
         if self.estimate is None:
             return self.minutes[start, end]
-        return np.where(start == end, 0.0, self.estimate.minutes(self.points[start], self.points[end]))
+        minutes = np.where(start == end, 0.0, self.estimate.minutes(self.points[start], self.points[end]))
+        return np.where(self._islands[start] == self._islands[end], minutes, np.inf)
+
+    @cached_property
+    def _islands(self) -> np.ndarray:
+        return np.unique([locality.island or "" for locality in self.localities], return_inverse=True)[1]
+
+    @cached_property
+    def _zone_tables(self) -> tuple[np.ndarray, ...]:
+        """All the zones' cells in one array, and for each locality its zone, where its row starts, and its column."""
+        tables, (zone, row_start, column) = self.minutes_by_zone or {}, np.zeros((3, len(self.localities)), int)
+        rows, filled = _rows_by_zone(self.localities), 0
+        for number, (code, table) in enumerate(tables.items()):
+            zone[rows[code]], column[rows[code]] = number, np.arange(len(table))
+            row_start[rows[code]], filled = filled + np.arange(len(table)) * len(table), filled + table.size
+        return zone, row_start, column, np.concatenate([table.ravel() for table in tables.values()])
 
     def replace(self, **changes: Any) -> "Problem":
         """A validated copy with other values for some fields."""
         return Problem.from_dict({name: getattr(self, name) for name in Problem.model_fields} | changes)
 
     def only(self, zones: Collection[str], *, totals: bool) -> "Problem":
-        """The problem of some zones, with or without the limits on the total numbers of sites."""
+        """The problem of some zones, with or without the limits on total sites, closures and openings."""
         wanted, rules = set(zones), self.rules.to_dict()
         rows = [row for row, locality in enumerate(self.localities) if locality.zone in wanted]
         ids = {self.localities[row].id for row in rows}
@@ -97,9 +128,13 @@ class Problem(Record):
                 zone: pair for zone, pair in self.rules.level(level).zones.items() if zone in wanted
             }
             rules[level]["total"] = self.rules.level(level).total if totals else None
+        if not totals:
+            rules["max_closures"] = None if self.rules.max_closures is None else MOST_SITES
+            rules["max_openings"] = None
         return self.replace(
+            minutes_by_zone=self.minutes_by_zone and {zone: self.minutes_by_zone[zone] for zone in sorted(wanted)},
             localities=[self.localities[row] for row in rows],
-            minutes=None if self.estimate else self.minutes[np.ix_(rows, rows)],
+            minutes=None if self.minutes is None else self.minutes[np.ix_(rows, rows)],
             no_transit=[pair for pair in self.no_transit if ids.issuperset(pair)],
             rules=rules,
         )
@@ -119,12 +154,27 @@ class Problem(Record):
     def _read_minutes(cls, rows: Any, info: ValidationInfo) -> Matrix | None:
         if rows is None:
             return None
-        localities = info.data.get("localities")
-        if localities is None:
-            return read_matrix(rows)
-        if isinstance(rows, list | np.ndarray) and len(rows) != len(localities):
-            raise ValueError(f"has {len(rows)} rows for {len(localities)} localities")
-        return read_matrix(rows, lambda row: _name_and_id(localities[row]))
+        return _read_table(rows, info.data["localities"]) if "localities" in info.data else read_matrix(rows)
+
+    @field_validator("minutes_by_zone")
+    @classmethod
+    def _read_minutes_by_zone(cls, tables: dict[str, Any] | None, info: ValidationInfo) -> dict[str, Matrix] | None:
+        if tables is None or "localities" not in info.data:
+            return None
+        localities, read, faults = info.data["localities"], {}, []
+        rows = _rows_by_zone(localities)
+        for zone in sorted(rows.keys() | tables.keys()):
+            try:
+                read[zone] = _read_table(tables.get(zone, []), [localities[row] for row in rows[zone]])
+            except InputError as error:
+                faults += [f"zone {zone}: {fault}" for fault in error.faults]
+        if faults:
+            raise InputError(*faults)
+        return {zone: table for zone, table in read.items() if table.size}
+
+    @field_serializer("minutes_by_zone")
+    def _write_minutes_by_zone(self, tables: dict[str, Matrix] | None) -> dict[str, Any] | None:
+        return None if tables is None else {zone: write_matrix(table) for zone, table in tables.items()}
 
     @field_serializer("minutes")
     def _write_minutes(self, matrix: Matrix | None) -> list[list[float | None]] | None:
@@ -151,8 +201,8 @@ class Problem(Record):
             for code in pair
             if code not in self.position
         ]
-        if (self.minutes is None) == (self.estimate is None):
-            faults.append("travel times: give either `minutes` or `estimate`, and not both")
+        if sum(times is not None for times in (self.minutes, self.minutes_by_zone, self.estimate)) != 1:
+            faults.append("travel times: give exactly one of `minutes`, `estimate` and `minutes_by_zone`")
         elif self.estimate:
             faults += [
                 f"localities[{row}] (id {locality.id}): needs `lon` and `lat`, because times are estimated"
@@ -176,6 +226,19 @@ class Problem(Record):
             for place, size in groups.items()
             if size > MAX_LOCALITIES_SHARING_SITES
         ]
+
+
+def _rows_by_zone(localities: list[Locality]) -> dict[str, list[int]]:
+    rows = defaultdict(list)
+    for row, locality in enumerate(localities):
+        rows[locality.zone].append(row)
+    return rows
+
+
+def _read_table(rows: Any, localities: list[Locality]) -> Matrix:
+    if isinstance(rows, list | tuple | np.ndarray) and len(rows) != len(localities):
+        raise InputError(f"has {len(rows)} rows for {len(localities)} localities")
+    return read_matrix(rows, lambda row: _name_and_id(localities[row]))
 
 
 def _name_and_id(locality: Locality) -> str:

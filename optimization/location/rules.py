@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
 from optimization.files import Record
 
 LARGEST_AMOUNT = 1e12
+MOST_SITES = 10**9
 
 Level = Literal["centre", "extension"]
 LEVELS: tuple[Level, Level] = ("centre", "extension")
@@ -31,7 +32,7 @@ def _in_order(pair: tuple[int, int | None]) -> tuple[int, int | None]:
 
 Amount = Annotated[float, Field(strict=True, ge=0, le=LARGEST_AMOUNT)]
 Maximum = Annotated[float, Field(strict=True, gt=0, le=LARGEST_AMOUNT)]
-Count = Annotated[int, Field(strict=True, ge=0, le=10**9), BeforeValidator(_whole)]
+Count = Annotated[int, Field(strict=True, ge=0, le=MOST_SITES), BeforeValidator(_whole)]
 CountRange = Annotated[tuple[Count, Count | None], BeforeValidator(_pair), AfterValidator(_in_order)]
 
 
@@ -72,6 +73,8 @@ class Rules(Record):
     mobile: Mobile | None = None
     centre: LevelRules = LevelRules()
     extension: LevelRules = LevelRules()
+    max_closures: Count | None = None
+    max_openings: Count | None = None
 
     def level(self, level: Level) -> LevelRules:
         return self.centre if level == "centre" else self.extension

@@ -41,7 +41,7 @@ class Study:
     def __init__(self, area: Area, settings: Settings, control: Control, *, wants_curves: bool = False) -> None:
         self.area, self.method, self.control = area, settings.method, control
         self.search = Search(area, settings.seed, 0 if settings.method == "exact" else settings.iterations, control)
-        self.bounds_by_count: Matrix | None = None
+        self.curves: list[Matrix] | None = None
         self.rounds = 0
         self._wants_curves = wants_curves
         # True of every plan within the cutoff.
@@ -135,7 +135,7 @@ class Study:
             relaxation.ascend(PASSES_BETWEEN_PRUNINGS, target)
             if self._wants_curves:
                 relaxation.ascend(2 * PASSES_BETWEEN_PRUNINGS, target)
-                self.bounds_by_count, self._wants_curves = relaxation.bounds_by_count(), False
+                self.curves, self._wants_curves = relaxation.curves(), False
             if relaxation.bound > target.cutoff:
                 return
             self.control.check()

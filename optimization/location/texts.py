@@ -34,6 +34,8 @@ _BREACHES = {
     "R9_centre_forbidden": gettext_noop("%(place)s may not have a centre."),
     "R9_extension_closed": gettext_noop("The extension in %(place)s must stay open."),
     "R9_extension_forbidden": gettext_noop("%(place)s may not have an extension."),
+    "R10_closures": gettext_noop("The number of sites closed (%(count)s) is over the limit of %(limit)s."),
+    "R10_openings": gettext_noop("The number of sites opened (%(count)s) is over the limit of %(limit)s."),
 }
 
 _OBSTACLES = {
@@ -90,6 +92,8 @@ _RULES = {
     "rule_extension_forbidden": gettext_noop("In conflict: %(place)s may not have an extension."),
     "rule_centre_required": gettext_noop("In conflict: the centre in %(place)s must stay open."),
     "rule_extension_required": gettext_noop("In conflict: the extension in %(place)s must stay open."),
+    "rule_closures": gettext_noop("In conflict: the most sites that may close is %(limit)s."),
+    "rule_openings": gettext_noop("In conflict: the most sites that may open is %(limit)s."),
     "rule_mobile": gettext_noop("In conflict: mobile units serve only localities of fewer than %(limit)s people."),
     "rule_no_mobile": gettext_noop("In conflict: mobile units are not allowed."),
     "rule_hierarchy": gettext_noop("In conflict: centres do not give local care to other localities."),
@@ -117,6 +121,8 @@ _CHANGES = {
     "ease_extension_forbidden": gettext_noop("Allow an extension in %(place)s."),
     "ease_centre_required": gettext_noop("Let the centre in %(place)s close."),
     "ease_extension_required": gettext_noop("Let the extension in %(place)s close."),
+    "ease_closures": gettext_noop("Let more sites close: %(value)s instead of %(limit)s."),
+    "ease_openings": gettext_noop("Let more sites open: %(value)s instead of %(limit)s."),
     "ease_mobile": gettext_noop(
         "Let mobile units serve localities of fewer than %(value)s people, instead of %(limit)s."
     ),

@@ -1,6 +1,6 @@
-"""Zones that are independent but for a shared total of sites.
+"""Zones that are independent but for shared totals of sites, closures or openings.
 
-Each zone has two tables by its number of sites: the best plan known, and a lower bound. Choosing one entry a zone
+Each zone has two tables by its own such totals: the best plan known, and a lower bound. Choosing one entry a zone
 within the totals gives the best combined plan from the first, and a true bound from the second. The entries that the
 bound relies on are studied next, until the two meet.
 """
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimization.location.area import CANDIDATE, FEWEST, MOST, NEVER, Solution
+from optimization.location.area import EXTENSION, FEWEST, MOST, NEVER, OPEN, Solution
 from optimization.location.control import Control
 from optimization.location.exact.program import Rows, minimise
 from optimization.location.rules import LEVELS, Rules
@@ -27,44 +27,43 @@ class Known(NamedTuple):
 
 
 def shared_totals(rules: Rules) -> dict[int, tuple[float, float]]:
-    """By level, the totals that can bind."""
-    totals = {index: rules.level(level).total or (0, None) for index, level in enumerate(LEVELS)}
+    """The limits that tie zones together, by position in `Area.totals`."""
+    sites = [rules.level(level).total or (0, None) for level in LEVELS]
     return {
-        level: (fewest, math.inf if most is None else most)
-        for level, (fewest, most) in totals.items()
+        kind: (fewest, math.inf if most is None else most)
+        for kind, (fewest, most) in enumerate([*sites, (0, rules.max_closures), (0, rules.max_openings)])
         if fewest > 0 or most not in (None, 0)
     }
 
 
 class Zone:
-    """One zone's tables. They have an axis for each level with a shared total."""
+    """One zone's tables. They have an axis for each of the `kinds` of total that are shared."""
 
-    def __init__(self, free: Study, levels: list[int]) -> None:
-        self.free, self.levels = free, levels
+    def __init__(self, free: Study, kinds: list[int]) -> None:
+        self.free, self.kinds = free, kinds
         self.studies: dict[Counts, Study] = {}
         self.known: dict[Counts, Known] = {}
         area = free.area
         state = area.sites["state"]
-        fewest = np.maximum(area.counts[..., FEWEST].max(axis=1), (state > CANDIDATE).sum(axis=1))
-        most = np.minimum(area.counts[..., MOST].min(axis=1), (state != NEVER).sum(axis=1))
-        sites = np.arange(area.size + 1)
-        centres, extensions = ((fewest[level] <= sites) & (sites <= most[level]) for level in range(2))
-        self._possible = centres[:, None] & extensions
-        if area.hierarchy != "exclusive":
-            self._possible &= sites[:, None] + sites <= area.size
-        self.lower = self._by_shared_levels(sites[:, None] * area.prices[0] + sites * area.prices[1])
+        self._fewest = [*np.maximum(area.counts[..., FEWEST].max(axis=1), (state == OPEN).sum(axis=1)), 0, 0]
+        self._most = [*np.minimum(area.counts[..., MOST].min(axis=1), (state != NEVER).sum(axis=1)), *area.most_changes]
+        self.lower = self._table([price * np.arange(2 * area.size + 1) for price in (*area.prices, 0, 0)])
 
     def update(self) -> None:
         area = self.free.area
         self.lower = np.maximum(self.lower, self.free.bound)
         for counts, study in self.studies.items():
-            self.lower[counts] = max(self.lower[counts], study.bound)
+            # A bound for at most so many changes holds for fewer too.
+            covered = tuple(
+                slice(0 if kind > EXTENSION else count, count + 1)
+                for kind, count in zip(self.kinds, counts, strict=True)
+            )
+            self.lower[covered] = np.maximum(self.lower[covered], study.bound)
         for study in (self.free, *self.studies.values()):
-            if study.bounds_by_count is not None:
-                self.lower = np.maximum(self.lower, self._by_shared_levels(study.bounds_by_count) * (1 - 1e-10))
-                study.bounds_by_count = None
+            if study.curves is not None:
+                self.lower, study.curves = np.maximum(self.lower, self._table(study.curves) * (1 - 1e-10)), None
             if study.objective < math.inf and (solution := study.search.solution) is not None:
-                counts = tuple(area.opened(solution).sum(axis=1)[self.levels].tolist())
+                counts = tuple(area.totals(solution)[self.kinds].tolist())
                 if counts not in self.known or study.objective < self.known[counts].objective:
                     self.known[counts] = Known(study.objective, solution)
         self.lower[self.lower > area.ceiling] = np.inf
@@ -86,14 +85,20 @@ class Zone:
         if counts in self.known and self.known[counts].objective <= self.free.bound:
             return self.free
         if counts not in self.studies:
-            area = self.free.area.with_totals(dict(zip(self.levels, counts, strict=True)))
+            area = self.free.area.with_totals(dict(zip(self.kinds, counts, strict=True)))
             study = self.studies[counts] = Study(area, settings, self.free.control, wants_curves=True)
             if counts in self.known:
                 study.search.offer(self.known[counts].solution, study.search.ticket())
         return self.studies[counts]
 
-    def _by_shared_levels(self, table: Matrix) -> Matrix:
-        return np.where(self._possible, table, np.inf).min(axis=tuple({0, 1} - set(self.levels)))
+    def _table(self, curves: list[Matrix]) -> Matrix:
+        """Add up one curve for each kind of total. A kind that is not shared counts at its least."""
+        table = np.zeros(())
+        for kind, curve in enumerate(curves):
+            counts = np.arange(self._most[kind] + 1)
+            terms = np.where(counts >= self._fewest[kind], curve[counts], np.inf)
+            table = np.add.outer(table, terms if kind in self.kinds else terms.min())
+        return table
 
 
 class SharedTotals:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from numba.core import event
 
-from optimization.location.area import build_area
+from optimization.location.area_builder import build_area
 from optimization.location.control import Control
 from optimization.location.exact.relaxation import Relaxation, Target
 from optimization.location.heuristic.level import TABU
@@ -43,5 +43,5 @@ def _run_every_kernel() -> None:
     solution = build_solution(area, TABU, 0, control)
     relaxation, target = Relaxation(area, solution, control), Target(1.0, 1.0)
     relaxation.ascend(1, target)
-    relaxation.bounds_by_count()
+    relaxation.curves()
     relaxation.rule_out(target)

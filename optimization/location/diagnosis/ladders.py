@@ -26,7 +26,7 @@ class Ladder(NamedTuple):
 
 def ladders_for(problem: Problem) -> list[Ladder]:
     """In the order in which a planner is likely to prefer them."""
-    ladders = [*_reach(problem)]
+    ladders = [*_reach(problem), *_changes(problem, "openings"), *_changes(problem, "closures")]
     for kind in (_counts, _minimum, _maximums, _sites):
         ladders += [ladder for level in LEVELS[::-1] for ladder in kind(problem, level)]
     return [ladder for ladder in (*ladders, *_mobile(problem), *_structure(problem)) if len(ladder.rungs)]
@@ -51,6 +51,12 @@ def _reach(problem: Problem) -> Iterator[Ladder]:
         if not within_reach(longest, limit):
             rungs = range(math.floor(limit) + 1, math.ceil(longest) + 1)
             yield _ladder("reach", {"limit": limit}, rungs, lambda value: {"max_minutes": value})
+
+
+def _changes(problem: Problem, kind: str) -> Iterator[Ladder]:
+    if (limit := getattr(problem.rules, f"max_{kind}")) is not None:
+        rungs = range(limit + 1, 2 * len(problem.localities) + 1)
+        yield _ladder(kind, {"limit": limit}, rungs, lambda value: {f"max_{kind}": value})
 
 
 def _counts(problem: Problem, level: Level) -> Iterator[Ladder]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from optimization.location.area import (
     CENTRE,
+    CHANGES,
     DIRECT,
     EXTENSION,
     FEWEST,
@@ -90,6 +91,8 @@ def formulate(area: Area, paths: Paths, states: Indices) -> Program:
     pair = np.searchsorted(via[own] * size + centre[own], via[guests] * size + centre[guests])
     _add_sites(rows, area, EXTENSION, via[own], own, pair, guests, user[guests])
     _add_unit_cuts(rows, area, site_variables[CENTRE])
+    for kind, room in zip(CHANGES, area.change_room, strict=True):  # R10
+        rows.add(1, [(np.zeros(2 * size, int), site_variables.ravel(), area.sites[kind].ravel())], -np.inf, room)
     lowest = np.concatenate([np.zeros(count), (states == OPEN).ravel()])
     return rows.program(np.concatenate([costs, np.repeat(area.prices, size)]), lowest)
 

@@ -24,7 +24,7 @@ STEP = np.dtype([("size", "f8"), ("misses", "i8"), ("passes", "i8")])
 MISSES_BEFORE_SHRINKING = 10
 SHARE_MEMORY = 0.04
 MOST_LINKS_PROBED = 500  # probing solves a knapsack for each link
-NO_LINK = -1
+NO_LINK, LEVY = -1, -1
 
 
 class Dual(NamedTuple):
@@ -33,7 +33,8 @@ class Dual(NamedTuple):
     links: Any
     counts: Any
     prices: Any
-    fees: Any  # by level and locality
+    change_room: Any
+    fees: Any  # by level and locality, then one more column: a levy on each closure, and one on each opening
     chosen: Any  # by level and zone, how many sites the last pass opened
     items: Any  # room for a knapsack
     step: Any
@@ -69,6 +70,7 @@ def site_value(dual: Dual, level: int, host: int, forced: int, with_limits: bool
     """A lower bound on the net cost of a site that uses the link `forced`, and whether it allows for load limits."""
     site, own = dual.hosts[level, host], dual.links[dual.hosts[level, host].start]
     value = dual.prices[level] + own.cost - dual.fees[level, host]
+    value += dual.fees[0, LEVY] * site.closures + dual.fees[1, LEVY] * site.openings
     if own.local < np.inf:
         value += own.local - dual.fees[EXTENSION, host]
     people, demand = dual.places[host].population, dual.places[host].demand
@@ -122,7 +124,7 @@ def _choose(dual: Dual, level: int) -> float:
 def evaluate(dual: Dual, thorough: bool) -> float:
     """The bound for the present fees. Unless `thorough`, only sites that would open have their limits worked out."""
     dual.step[0].passes += 1
-    bound = 0.0
+    bound = -dual.fees[0, LEVY] * dual.change_room[0] - dual.fees[1, LEVY] * dual.change_room[1]
     for level in range(dual.levels):
         hosts = dual.hosts[level]
         for host in range(len(hosts)):
@@ -155,8 +157,11 @@ def _unserved(dual: Dual, out: np.ndarray) -> None:
     for level in range(dual.levels):
         for place in range(len(dual.places)):
             out[level, place] = 0.0 if level == EXTENSION and dual.places[place].mobile < dual.fees[level, place] else 1
+    out[0, LEVY], out[1, LEVY] = -dual.change_room[0], -dual.change_room[1]
     for level in range(dual.levels):
         for site in dual.hosts[level]:
+            out[0, LEVY] += site.chosen * site.closures
+            out[1, LEVY] += site.chosen * site.openings
             site.share += SHARE_MEMORY * (site.chosen - site.share)
             for index in range(site.start, site.end if site.chosen else site.start):
                 link, own = dual.links[index], index == site.start
@@ -164,6 +169,9 @@ def _unserved(dual: Dual, out: np.ndarray) -> None:
                     out[level, link.user] -= 1
                     if link.local < (np.inf if own else dual.fees[EXTENSION, link.user]):
                         out[EXTENSION, link.user] -= 1
+    for kind in range(2):
+        if dual.fees[kind, LEVY] == 0:
+            out[kind, LEVY] = max(0.0, out[kind, LEVY])
 
 
 @kernel
@@ -174,7 +182,7 @@ def ascend(
 
     `drift` is the running mean of subgradients, carried from call to call. `scale` is each locality's stride.
     """
-    step, levels, size = dual.step[0], dual.levels, len(dual.places)
+    step, (levels, size) = dual.step[0], dual.fees.shape
     best_fees, unserved = dual.fees.copy(), np.zeros(dual.fees.shape)
     best = evaluate(dual, any_bool(False))
     _unserved(dual, unserved)
@@ -196,6 +204,7 @@ def ascend(
             for place in range(size):
                 drift[level, place] += blend * (unserved[level, place] - drift[level, place])
                 dual.fees[level, place] = best_fees[level, place] + stride * scale[place] * drift[level, place]
+            dual.fees[level, LEVY] = max(0.0, dual.fees[level, LEVY])
         bound = evaluate(dual, any_bool(False))
         _unserved(dual, unserved)
         gain, along = bound - best, 0.0

@@ -21,7 +21,7 @@ from optimization.location.area import (
 from optimization.location.control import Control
 from optimization.location.exact.formulation import Choices
 from optimization.location.exact.knapsack import ITEM
-from optimization.location.exact.lagrangian import HOST, LINK, STEP, Dual, ascend, evaluate, rule_out
+from optimization.location.exact.lagrangian import HOST, LEVY, LINK, STEP, Dual, ascend, evaluate, rule_out
 from optimization.travel import Matrix
 
 FIRST_STEP_SIZE, BRANCH_STEP_SIZE, LAST_STEP_SIZE = 0.1, 0.1, 1e-4
@@ -50,9 +50,9 @@ class Relaxation:
     def __init__(self, area: Area, guide: Solution | None, control: Control) -> None:
         self.area, self.control, self.bound = area, control, 0.0
         self.dual = _new_dual(area, control)
-        self._drift, self._stalls = np.zeros((2, area.size)), 0
+        self._drift, self._stalls = np.zeros_like(self.dual.fees), 0
         trips = area.dearest_trips
-        self._scale = (trips / (trips.mean() or 1) + 0.1) ** 0.5
+        self._scale = np.append(np.sqrt(trips / (trips.mean() or 1) + 0.1), 1)
         if guide is not None:
             self._start_fees_from(guide)
 
@@ -66,7 +66,7 @@ class Relaxation:
 
     def ascend(self, passes: int, target: Target) -> None:
         area, flag = self.area, self.control.flag
-        aim = target.objective if target.objective < math.inf else 2 * self.bound + area.dearest_trips.mean() + 1
+        aim = target.objective if target.objective < math.inf else 2 * self.bound + float(area.dearest_trips.mean()) + 1
         bound = ascend(self.dual, self._drift, self._scale, aim, target.cutoff, passes, flag)
         self._stalls = self._stalls + 1 if 0 < bound < self.bound + 0.002 * min(aim - bound, 0.02 * bound) else 0
         self.bound = max(self.bound, bound)
@@ -89,18 +89,21 @@ class Relaxation:
         other.bound = math.inf if clash else max(bound, self.bound)
         return other
 
-    def bounds_by_count(self) -> Matrix:
-        """Lower bounds on plans by their numbers of centres and of extensions. True only before any `rule_out`."""
-        dual = self.dual
+    def curves(self) -> list[Matrix]:
+        """Terms by the numbers of centres, extensions, closures and openings, whose sum is a lower bound on such plans.
+
+        True only before any `rule_out`.
+        """
+        dual, size = self.dual, self.area.size
         evaluate(dual, True)
-        base = dual.fees[CENTRE].sum() + np.minimum(dual.fees[EXTENSION], dual.places["mobile"]).sum() * (
-            dual.levels - 1
-        )
-        curves = np.full((2, self.area.size + 1), np.inf)
+        curves = np.full((2, size + 1), np.inf)
         for level, hosts in enumerate(dual.hosts):
             forced, free = (hosts["value"][hosts["state"] == state] for state in (OPEN, CANDIDATE))
             curves[level, len(forced) :][: len(free) + 1] = np.cumsum([forced.sum(), *np.sort(free)])
-        return base + curves[CENTRE, :, None] + curves[EXTENSION]
+        curves[CENTRE] += dual.fees[CENTRE, :size].sum()
+        curves[EXTENSION] += np.minimum(dual.fees[EXTENSION, :size], dual.places["mobile"]).sum() * (dual.levels - 1)
+        changes, (on_closures, on_openings) = np.arange(2 * size + 1), dual.fees[:, LEVY]
+        return [*curves, on_closures * (dual.places["existing"].sum() - changes), -on_openings * changes]
 
     def choices(self) -> Choices:
         area, dual = self.area, self.dual
@@ -116,7 +119,7 @@ class Relaxation:
 
     def _start_fees_from(self, solution: Solution) -> None:
         """Everyone pays their own trip and a share of their site's price."""
-        area, fees, everyone = self.area, self.dual.fees, np.arange(self.area.size)
+        area, fees, everyone = self.area, self.dual.fees[:, :LEVY], np.arange(self.area.size)
         trips = np.nan_to_num(area.trip_costs(solution), posinf=0)
         to_centre = np.nan_to_num(area.cost[CENTRE, everyone, solution[CENTRE]], posinf=0)
         fees[:] = (to_centre, np.maximum(0, trips - to_centre)) if area.has_extensions else (trips, 0 * trips)
@@ -148,9 +151,11 @@ def _new_dual(area: Area, control: Control) -> Dual:
             filled += len(users)
     step = np.zeros(1, STEP)
     step["size"] = FIRST_STEP_SIZE
-    fees, chosen = np.zeros((2, area.size)), np.zeros(area.counts.shape[:2], np.int64)
+    fees, chosen = np.zeros((2, area.size + 1)), np.zeros(area.counts.shape[:2], np.int64)
     items = np.zeros(area.size, ITEM)
-    return Dual(area.places.copy(), hosts, links, area.counts, area.prices, fees, chosen, items, step, levels)
+    return Dual(
+        area.places.copy(), hosts, links, area.counts, area.prices, area.change_room, fees, chosen, items, step, levels
+    )
 
 
 def _possible_users(area: Area, level: int, cost: np.ndarray) -> np.ndarray:

@@ -25,7 +25,7 @@ class Manner(NamedTuple):
 
 
 def anneal(area: Area, start: Solution, steps: int, seed: int, control: Control) -> Solution:
-    """The best valid solution met, or else the last one. No one manner suits all problems, so each call draws its own."""
+    """The best valid solution met, or else the last. No manner suits all problems, so each call draws its own."""
     random = np.random.default_rng(seed)
     cost = np.nan_to_num(area.trip_costs(start), posinf=0).sum() + area.opened(start).sum(axis=1) @ area.prices
     temperature = 0.08 * 12 ** random.random() * float(cost) / area.size

@@ -1,5 +1,7 @@
 """Cutting a large area's solution into groups of neighbouring districts that can be improved side by side."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from optimization.location.area import CENTRE, FEWEST, MOST, NO_SITE, Area, Indices, Solution
@@ -8,8 +10,14 @@ SMALLEST_PART, LARGEST_PART = 50, 130
 FEWEST_DISTRICTS = 3
 
 
-def cut_into_parts(area: Area, solution: Solution, random: np.random.Generator) -> list[tuple[Indices, Indices]]:
-    """Each part's members and counts. The slack in the area's counts is shared out, so the parts cannot overdraw it."""
+class Part(NamedTuple):
+    members: Indices
+    counts: Indices
+    most_changes: Indices
+
+
+def cut_into_parts(area: Area, solution: Solution, random: np.random.Generator) -> list[Part]:
+    """The slack in the area's counts is shared out, so the parts cannot overdraw it."""
     groups = _group_districts(area, solution, random)
     members = [np.isin(solution[CENTRE], group) for group in groups]
     now = np.array([area.count_by_zone(area.opened(solution) & inside) for inside in members])
@@ -21,7 +29,10 @@ def cut_into_parts(area: Area, solution: Solution, random: np.random.Generator) 
 
     fewest = np.maximum(0, now - share_out(now.sum(axis=0) - area.counts[..., FEWEST]))
     most = now + share_out(area.counts[..., MOST] - now.sum(axis=0))
-    return list(zip(map(np.flatnonzero, members), np.stack([fewest, most], axis=-1), strict=True))
+    rows = list(map(np.flatnonzero, members))
+    changes = np.array([area.changes(area.opened(solution), inside) for inside in rows])
+    changes += random.multinomial(area.most_changes - changes.sum(axis=0), shares[CENTRE, -1]).T
+    return list(map(Part, rows, np.stack([fewest, most], axis=-1), changes))
 
 
 def _group_districts(area: Area, solution: Solution, random: np.random.Generator) -> list[Indices]:

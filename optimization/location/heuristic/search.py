@@ -7,12 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from optimization.location.area import CENTRE, DIRECT, FEWEST, MOST, Area, Indices, Solution
+from optimization.location.area import CENTRE, DIRECT, Area, Solution
 from optimization.location.control import Control
 from optimization.location.heuristic.annealing import anneal
 from optimization.location.heuristic.level import GREEDY, TABU
-from optimization.location.heuristic.parts import cut_into_parts, within_part, within_whole
-from optimization.location.heuristic.stages import build_solution
+from optimization.location.heuristic.parts import Part, cut_into_parts, within_part, within_whole
+from optimization.location.heuristic.stages import as_today, build_solution
 from optimization.travel import Matrix
 
 Task = Callable[[], None]
@@ -51,6 +51,8 @@ class Search:
 
     def run_stage(self, stage: int) -> None:
         self.offer(build_solution(self.area, stage, self._seed(), self.control), self.ticket())
+        if self.area.limits_changes and self.objective == math.inf:  # the stages know nothing of today's network
+            self.offer(build_solution(as_today(self.area), stage, self._seed(), self.control), self.ticket())
 
     def next_tasks(self, chains: int, centre_odds: Matrix | None) -> list[Task]:
         """`centre_odds` says how likely each centre is to open, if the relaxation has an opinion."""
@@ -61,13 +63,13 @@ class Search:
         steps = int(min(pace * area.size, max(TOP_PACE * area.size, LONG_RUN), self.steps_left))
         self.steps_left -= steps
         whole_turn = area.size <= LARGEST_SEARCHED_WHOLE and self._rounds % 3 == 0
-        if area.size > SIZE_FOR_PARTS and not whole_turn and not self._is_plain() and self._keeps_counts():
+        if area.size > SIZE_FOR_PARTS and not whole_turn and not self._is_plain() and area.keeps_counts(self.solution):
             parts, draft = cut_into_parts(area, self.solution, self._random), self.solution.copy()
             if len(parts) > 1:
                 ticket, lock = self.ticket(), threading.Lock()
                 return [
-                    partial(self._search_part, draft, *part, steps / area.size, self._seed(), ticket, lock)
-                    for part in sorted(parts, key=lambda part: -len(part[0]))
+                    partial(self._search_part, draft, part, steps / area.size, self._seed(), ticket, lock)
+                    for part in sorted(parts, key=lambda part: -len(part.members))
                 ]
         tasks: list[Task] = []
         for chain in range(chains):
@@ -84,12 +86,9 @@ class Search:
         area, sites = self.area, self.area.sites[CENTRE]
         unlimited = (sites["minimum"] <= 0) & np.isinf(sites["most_people"]) & np.isinf(sites["most_demand"])
         direct = area.cost[DIRECT]
-        return not area.has_extensions and unlimited.all() and bool((direct.diagonal() <= direct.min(axis=1)).all())
-
-    def _keeps_counts(self) -> bool:
-        assert self.solution is not None
-        count = self.area.count_by_zone(self.area.opened(self.solution))
-        return bool(((self.area.counts[..., FEWEST] <= count) & (count <= self.area.counts[..., MOST])).all())
+        if area.has_extensions or area.limits_changes or not unlimited.all():
+            return False
+        return bool((direct.diagonal() <= direct.min(axis=1)).all())
 
     def _draw_centres(self, odds: Matrix | None) -> np.ndarray:
         assert self.solution is not None
@@ -114,14 +113,14 @@ class Search:
     def _search_part(
         self,
         draft: Solution,
-        members: Indices,
-        counts: Indices,
+        piece: Part,
         pace: float,
         seed: int,
         ticket: int,
         lock: threading.Lock,
     ) -> None:
-        part, start = self.area.part(members, counts), within_part(draft, members)
+        members = piece.members
+        part, start = self.area.part(*piece), within_part(draft, members)
         found = anneal(part, start, 1 + int(pace * part.size), seed, self.control)
         if part.objective(found) < part.objective(start):
             with lock:

@@ -14,7 +14,17 @@ from optimization.location.heuristic.assignments import (
     send_to_best,
     travel_change,
 )
-from optimization.location.heuristic.state import State, is_open, keep_if_better, move, open_count, trip_cost
+from optimization.location.heuristic.state import (
+    CHANGED,
+    CLOSURES,
+    OPENINGS,
+    State,
+    is_open,
+    keep_if_better,
+    move,
+    open_count,
+    trip_cost,
+)
 
 # How many of its nearest localities a new extension looks at for users.
 NEIGHBOURS = 16
@@ -34,9 +44,14 @@ def may_close(state: State, level: int, host: int) -> bool:
 @inlined_kernel
 def counts_allow(state: State, level: int, host: int, sign: int) -> bool:
     zone, total = state.counts[level, state.places[host].zone], state.counts[level, -1]
+    site, closures, openings = (
+        state.sites[level, host],
+        state.counts[CHANGED, CLOSURES],
+        state.counts[CHANGED, OPENINGS],
+    )
     if sign > 0:
-        return zone.now < zone.most and total.now < total.most
-    return zone.now > zone.fewest and total.now > total.fewest
+        return zone.now < zone.most and total.now < total.most and openings.now + site.openings <= openings.most
+    return zone.now > zone.fewest and total.now > total.fewest and closures.now - site.closures <= closures.most
 
 
 @inner_kernel

@@ -1,8 +1,10 @@
 """The article's method: centres first, then extensions inside each centre's district."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from optimization.location.area import CENTRE, DIRECT, EXTENSION, NEVER, NO_SITE, Area, Solution
+from optimization.location.area import CANDIDATE, CENTRE, DIRECT, EXTENSION, NEVER, NO_SITE, OPEN, Area, Solution
 from optimization.location.control import Control
 from optimization.location.heuristic.annealing import settle
 from optimization.location.heuristic.level import choose_sites, new_level
@@ -47,6 +49,20 @@ def build_solution(
             extension = _cheapest(cost, chosen)
             solution[EXTENSION] = np.where(chosen | (cost[everyone, extension] < direct), extension, NO_SITE)
     return settle(area, solution, seed, control)
+
+
+def as_today(area: Area) -> Area:
+    """The area with today's sites required where closures are limited, and no others allowed where openings are."""
+    sites = area.sites.copy()
+    state, free = sites["state"], sites["state"] == CANDIDATE
+    kept = sites["closures"] < 0
+    kept[CENTRE] &= sites["closures"][CENTRE] < sites["closures"][EXTENSION] * (area.hierarchy != "exclusive")
+    kept[EXTENSION] &= ~kept[CENTRE] | (area.hierarchy == "exclusive")
+    state[free & (sites["openings"] > 0)] = NEVER
+    state[free & kept] = OPEN
+    if area.hierarchy != "exclusive":
+        state[(state == CANDIDATE) & (state[::-1] == OPEN)] = NEVER
+    return replace(area, sites=sites) if (state[CENTRE] != NEVER).any() else area
 
 
 def _centre_costs(area: Area) -> Matrix:

@@ -31,7 +31,7 @@ class State(NamedTuple):
 
     places: Any  # `via` is the extension; `kept_*` is what `rollback` returns to
     sites: Any  # by level and host; `slot` is the place in `lists`, or -1 when closed
-    counts: Any
+    counts: Any  # by level and zone like the area's, then a row for closures and openings
     kinds: Any  # for each kind of breach
     tally: Any
     lists: Any  # the open centres, the open extensions, and the localities moved since the last commit
@@ -39,7 +39,8 @@ class State(NamedTuple):
     near: Any
 
 
-MOVED = 2
+MOVED = 2  # in `lists`
+CHANGED, CLOSURES, OPENINGS = 2, 0, 1  # in `counts`
 
 
 def new_state(area: Area, breach_step: float = 0.4) -> State:
@@ -48,8 +49,9 @@ def new_state(area: Area, breach_step: float = 0.4) -> State:
     for wide, narrow in ((places, area.places), (sites, area.sites)):
         for name in narrow.dtype.names or ():
             wide[name] = narrow[name]
-    counts = np.zeros(area.counts.shape[:2], _COUNT)
-    counts["fewest"], counts["most"] = area.counts[..., FEWEST], area.counts[..., MOST]
+    counts = np.zeros((3, len(area.zones) + 1), _COUNT)
+    counts["fewest"][:CHANGED], counts["most"][:CHANGED] = area.counts[..., FEWEST], area.counts[..., MOST]
+    counts["fewest"][CHANGED], counts["most"][CHANGED, :2] = -2 * area.size, area.change_room
     tally, kinds = np.zeros(1, _TALLY), np.zeros(3, _KIND)
     tally["per_person"] = 1 / (places["population"].mean() or 1)
     tally["per_demand"] = 1 / (places["demand"].mean() or 1)
@@ -118,10 +120,15 @@ def _toggle(state: State, level: int, host: int, sign: int) -> None:
         state.sites[level, last].slot = site.slot
         site.slot = -1
     state.tally[0].total += sign * state.kinds[level].price
-    for row in (state.places[host].zone, -1):
-        count = state.counts[level, row]
+    for kind, row, amount in (
+        (level, state.places[host].zone, 1),
+        (level, -1, 1),
+        (CHANGED, CLOSURES, site.closures),
+        (CHANGED, OPENINGS, site.openings),
+    ):
+        count = state.counts[kind, row]
         _charge_count(state, count, -1)
-        count.now += sign
+        count.now += sign * amount
         _charge_count(state, count, 1)
 
 
@@ -242,12 +249,13 @@ def reset(state: State, solution: Solution, stamp: bool) -> None:
     """Work everything out afresh for `solution`: after a change of weights, and to shed rounding errors."""
     tally = state.tally[0]
     tally.total, tally.moves = 0.0, 0
-    for kind in state.kinds:
-        kind.broken = 0
+    for breach in state.kinds:
+        breach.broken = 0
     for level in range(2):
         for site in state.sites[level]:
             site.people, site.demand, site.penalty, site.slot, site.first_user = 0.0, 0.0, 0.0, -1, NO_SITE
-        for count in state.counts[level]:
+    for kind in range(3):
+        for count in state.counts[kind]:
             count.now = 0
             _charge_count(state, count, 1)
     for place in range(len(state.places)):
