@@ -1,7 +1,6 @@
 """Alcance installed away from the checkout, with only the dependencies that it declares."""
 
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -38,7 +37,7 @@ def git_url(folder):
 
 @pytest.fixture(scope="module")
 def common(tmp_path_factory):
-    """Sources with the same path and date share compiled kernels, which spares the second install a minute."""
+    """Installs at one path share compiled kernels, which spares the second install a minute."""
     return tmp_path_factory.mktemp("installed")
 
 
@@ -55,8 +54,6 @@ def test_an_installed_copy_serves_and_solves(tmp_path, common, source):
         ROOT / "requirements.txt",
         source(tmp_path / "source"),
     )
-    for path in environment.glob("lib/*/site-packages/optimization/**/*.py"):
-        os.utime(path, (0, 0))
     stack = Stack(tmp_path, program=[environment / "bin" / "alcance"], NUMBA_CACHE_DIR=str(common / "kernels"))
 
     (tmp_path / "problem.json").write_text(json.dumps(PROBLEM))
