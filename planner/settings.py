@@ -31,9 +31,12 @@ INSTALLED_APPS = [
     "rest_framework",
     "planner.accounts",
     "planner.example",
+    "planner.imports",
+    "planner.network",
     "planner.scenarios",
     "planner.stack",
     "planner.territories",
+    "planner.travel",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -111,6 +114,9 @@ _TILE_OPTIONS = {
     "referrerPolicy": "strict-origin",
 }
 LEAFLET_CONFIG = {"TILES": [("Base", _TILE_URL, _TILE_OPTIONS)] if _TILE_URL else [], "RESET_VIEW": False}
+
+# Set by the administrator alone: users never give the server an address to call.
+OSRM_URL = os.environ.get("ALCANCE_OSRM_URL", "")
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [

@@ -30,5 +30,8 @@ urlpatterns = [
     path("runs/<int:pk>/cancel/", runs.cancel, name="run-cancel"),
     path("runs/<int:pk>/remedies/<int:number>/", runs.remedy, name="run-remedy"),
     path("runs/<int:pk>/vehicles/<int:number>/", runs.vehicle_sheet, name="run-vehicle"),
+    path("", include("planner.imports.urls")),
+    path("", include("planner.network.urls")),
+    path("", include("planner.travel.urls")),
     path("api/v1/", include("planner.api.urls")),
 ]

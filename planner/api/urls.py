@@ -1,6 +1,9 @@
 from rest_framework.routers import DefaultRouter
 
 from planner.api import views
+from planner.imports import urls as imports
+from planner.network import urls as network
+from planner.travel import urls as travel
 
 app_name = "api"
 
@@ -9,4 +12,4 @@ router.include_format_suffixes = False
 router.register("territories", views.TerritoryViewSet, "territory")
 router.register("scenarios", views.ScenarioViewSet, "scenario")
 router.register("runs", views.RunViewSet, "run")
-urlpatterns = router.urls
+urlpatterns = [*router.urls, *imports.api_urlpatterns, *network.api_urlpatterns, *travel.api_urlpatterns]

@@ -1,7 +1,5 @@
 """Starting, cancelling and recovering runs. The run's row is the truth; a broker message is only a nudge."""
 
-import logging
-from datetime import timedelta
 from functools import partial
 
 from django.db import transaction
@@ -11,18 +9,12 @@ from django.utils.translation import gettext as _
 
 from planner import __version__
 from planner.accounts.models import User
-from planner.celery import app
+from planner.jobs import MOST_ATTEMPTS, RESEND_AFTER, SILENCE_LIMIT, nudge
 from planner.scenarios.models import LONGEST_DESCRIPTION, LONGEST_NAME, FrozenProblem, Run, Scenario
 from planner.scenarios.problems import build_problem, population_year, save_scenario, site_states_of
 from planner.scenarios.results import Result
-from planner.stack.health import BROKER_ERRORS
-
-logger = logging.getLogger(__name__)
 
 EXECUTE_TASK = "alcance.execute_run"
-MOST_ATTEMPTS = 3
-SILENCE_LIMIT = timedelta(seconds=60)
-RESEND_AFTER = timedelta(seconds=60)
 
 
 class NoSuchRemedyError(LookupError):
@@ -98,12 +90,6 @@ def sweep_runs(*, after_restart: bool = False) -> None:
 
 
 def _send(run_id: int) -> bool:
-    try:
-        with app.connection_for_write() as connection:
-            connection.ensure_connection(max_retries=0)
-            app.send_task(EXECUTE_TASK, args=[run_id], connection=connection, retry=False)
-    except BROKER_ERRORS as error:
-        logger.warning("Run %s waits, because the broker does not answer: %s", run_id, error)
-        return False
-    Run.objects.filter(pk=run_id).update(sent_at=timezone.now())
-    return True
+    if sent := nudge(EXECUTE_TASK, run_id):
+        Run.objects.filter(pk=run_id).update(sent_at=timezone.now())
+    return sent

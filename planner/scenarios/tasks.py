@@ -3,6 +3,7 @@ from typing import Any
 from celery.signals import worker_ready
 
 from planner.celery import app
+from planner.jobs import JOB_TASK, do_job
 from planner.scenarios.runs import EXECUTE_TASK
 
 # The solvers are imported inside the tasks, after the worker has forked: their native libraries start threads.
@@ -13,6 +14,11 @@ def execute_run(run_id: int) -> None:
     from planner.scenarios.execution import execute
 
     execute(run_id)
+
+
+@app.task(name=JOB_TASK)
+def execute_job(label: str, pk: int) -> None:
+    do_job(label, pk)
 
 
 @app.task(name="alcance.warm_up")

@@ -11,20 +11,26 @@ from planner import translations
 HOW = "run `python3 bootstrap.py exec python -m planner.translations`"
 
 
+@pytest.fixture(scope="module", params=translations.CATALOGUES)
+def name(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def catalogue():
-    return translations.refreshed()
+def catalogue(name):
+    return translations.refreshed(name)
 
 
 def test_every_text_has_a_portuguese_translation(catalogue):
     assert [message.id for message in translations.unfinished(catalogue)] == [], HOW
 
 
-def test_the_compiled_catalogue_is_up_to_date(catalogue):
+def test_the_compiled_catalogue_is_up_to_date(name, catalogue):
     def entries(compiled):
         return gettext.GNUTranslations(io.BytesIO(compiled))._catalog | {"": ""}
 
-    assert entries(translations.COMPILED.read_bytes()) == entries(translations.compiled(catalogue)), HOW
+    stored = translations.source_of(name).with_suffix(".mo").read_bytes()
+    assert entries(stored) == entries(translations.compiled(catalogue)), HOW
 
 
 def test_translations_keep_every_placeholder(catalogue):
@@ -32,7 +38,8 @@ def test_translations_keep_every_placeholder(catalogue):
         assert set(re.findall(r"%\(\w+\)s", str(message.id))) == set(re.findall(r"%\(\w+\)s", str(message.string)))
 
 
-def test_the_solvers_sentences_and_the_templates_are_extracted(catalogue):
+def test_the_solvers_sentences_and_the_templates_are_extracted():
+    catalogue = translations.texts_in_use("main")
     assert [
         text for text in (*location.TEXTS.values(), *routing.TEXTS.values(), "Legend") if text not in catalogue
     ] == []

@@ -2,6 +2,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
+from planner.jobs import sweep_jobs
 from planner.scenarios.runs import sweep_runs
 
 
@@ -10,3 +11,4 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         sweep_runs()
+        sweep_jobs()

@@ -16,6 +16,7 @@ from django.db import DatabaseError, connection
 from planner.accounts.links import administrator_without_password, sign_in_path
 from planner.accounts.models import User
 from planner.example.loader import load_example
+from planner.jobs import sweep_jobs
 from planner.scenarios.runs import sweep_runs
 from planner.stack import address, health, processes
 from planner.territories.models import Territory
@@ -63,7 +64,8 @@ class Command(BaseCommand):
         elif not health.broker_is_alive():
             raise CommandError("the server that REDIS_URL names does not answer")
         # Nobody else can be using an embedded broker, so whatever was left running was interrupted.
-        sweep_runs(after_restart=not settings.EXTERNAL_BROKER_URL)
+        for sweep in (sweep_runs, sweep_jobs):
+            sweep(after_restart=not settings.EXTERNAL_BROKER_URL)
         if not options["no_example"] and not User.objects.exclude(last_login=None) and not Territory.objects.exists():
             load_example()
         administrator = administrator_without_password()
@@ -115,6 +117,7 @@ class Command(BaseCommand):
                 self._pause(1)
             try:
                 sweep_runs()
+                sweep_jobs()
             except DatabaseError as error:
                 logger.warning("Could not look for interrupted runs: %s", error)
                 connection.close()
