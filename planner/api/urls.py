@@ -1,6 +1,6 @@
 from rest_framework.routers import DefaultRouter
 
-from planner.api import views
+from planner.api import scenarios, views
 from planner.imports import urls as imports
 from planner.network import urls as network
 from planner.travel import urls as travel
@@ -10,6 +10,6 @@ app_name = "api"
 router = DefaultRouter()
 router.include_format_suffixes = False
 router.register("territories", views.TerritoryViewSet, "territory")
-router.register("scenarios", views.ScenarioViewSet, "scenario")
-router.register("runs", views.RunViewSet, "run")
+router.register("scenarios", scenarios.ScenarioViewSet, "scenario")
+router.register("runs", scenarios.RunViewSet, "run")
 urlpatterns = [*router.urls, *imports.api_urlpatterns, *network.api_urlpatterns, *travel.api_urlpatterns]

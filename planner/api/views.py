@@ -1,45 +1,19 @@
 """Thin views over the functions that the pages call."""
 
-from typing import Any, TypeVar
-
-from django.db.models import Count, Model, QuerySet
-from django.utils.translation import gettext as _
-from rest_framework import status, viewsets
+from django.db.models import Count, QuerySet
+from rest_framework import viewsets
 from rest_framework.decorators import action
-from rest_framework.exceptions import NotFound, ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.reverse import reverse
 from rest_framework.serializers import ModelSerializer
 
 from planner import access
 from planner.access import signed_in
 from planner.api import serializers
-from planner.api.errors import ConflictError
-from planner.scenarios import runs
-from planner.scenarios.geojson import run_geojson
-from planner.scenarios.models import Run, Scenario
-from planner.scenarios.results import Offer, Result
-from planner.scenarios.timetables import timetable
 from planner.territories.geojson import territory_geojson
 from planner.territories.models import Territory
 
-Row = TypeVar("Row", bound=Model)
-
 GEOJSON = "application/geo+json"
-
-
-def _narrowed(rows: QuerySet[Row], request: Request, parent: str) -> QuerySet[Row]:
-    if (wanted := request.query_params.get(parent)) is None:
-        return rows
-    if not (wanted.isascii() and wanted.isdigit() and len(wanted) < 18):
-        raise ValidationError({parent: [_("Enter a whole number.")]})
-    return rows.filter(**{parent: wanted})
-
-
-def _accepted(request: Request, run: Run) -> Response:
-    data = serializers.RunSerializer(run, context={"request": request}).data
-    return Response(data, status.HTTP_202_ACCEPTED, headers={"Location": data["url"]})
 
 
 class TerritoryViewSet(viewsets.ReadOnlyModelViewSet[Territory]):
@@ -53,77 +27,3 @@ class TerritoryViewSet(viewsets.ReadOnlyModelViewSet[Territory]):
     @action(detail=True)
     def geojson(self, request: Request, pk: str) -> Response:
         return Response(territory_geojson(self.get_object()), content_type=GEOJSON)
-
-
-class ScenarioViewSet(viewsets.ModelViewSet[Scenario]):
-    serializer_class = serializers.ScenarioSerializer
-    http_method_names = ["get", "post", "patch", "delete", "head", "options"]
-
-    def get_queryset(self) -> QuerySet[Scenario]:
-        return _narrowed(access.scenarios(signed_in(self.request)), self.request, "territory")
-
-    @action(detail=True, methods=["post"], url_path="runs", url_name="runs")
-    def start(self, request: Request, pk: str) -> Response:
-        return _accepted(request, runs.start_run(self.get_object(), signed_in(request)))
-
-
-class RunViewSet(viewsets.ReadOnlyModelViewSet[Run]):
-    serializer_class = serializers.RunSerializer
-
-    def get_queryset(self) -> QuerySet[Run]:
-        return _narrowed(access.runs(signed_in(self.request)), self.request, "scenario")
-
-    def _result(self) -> Result:
-        run = self.get_object()
-        if run.active:
-            raise ConflictError(_("The run has not ended yet."))
-        return Result(run)
-
-    @action(detail=True, methods=["post"])
-    def cancel(self, request: Request, pk: str) -> Response:
-        run = self.get_object()
-        runs.cancel_run(run)
-        return _accepted(request, run) if run.active else Response(self.get_serializer(run).data)
-
-    @action(detail=True)
-    def problem(self, request: Request, pk: str) -> Response:
-        return Response(self.get_object().problem.document)
-
-    @action(detail=True)
-    def plan(self, request: Request, pk: str) -> Response:
-        if (plan := self._result().run.plan) is None:
-            raise NotFound(_("The run ended without a plan."))
-        return Response(plan)
-
-    @action(detail=True)
-    def localities(self, request: Request, pk: str) -> Response:
-        return Response({"localities": self._result().localities})
-
-    @action(detail=True)
-    def routes(self, request: Request, pk: str) -> Response:
-        if (found := timetable(self._result())) is None:
-            raise NotFound(_("The run ended without a plan."))
-        return Response(found)
-
-    @action(detail=True)
-    def geojson(self, request: Request, pk: str) -> Response:
-        return Response(run_geojson(self._result()), content_type=GEOJSON)
-
-    @action(detail=True)
-    def conflicts(self, request: Request, pk: str) -> Response:
-        def remedy(offer: Offer) -> dict[str, Any]:
-            url = reverse("api:run-remedy", args=[pk, offer.number], request=request)
-            return {"url": url, "text": offer.text, "rules": offer.remedy.rules, "site_states": offer.remedy.sites}
-
-        found = [
-            {"zones": obstacle.zones, "reasons": obstacle.reasons, "remedies": list(map(remedy, obstacle.offers))}
-            for obstacle in self._result().obstacles
-        ]
-        return Response({"conflicts": found})
-
-    @action(detail=True, methods=["post"], url_path=r"remedies/(?P<number>[0-9]{1,9})")
-    def remedy(self, request: Request, pk: str, number: str) -> Response:
-        try:
-            return _accepted(request, runs.apply_remedy(self._result().run, int(number), signed_in(request)))
-        except runs.NoSuchRemedyError:
-            raise NotFound(_("The run has no remedy with that number.")) from None
