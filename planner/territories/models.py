@@ -5,6 +5,7 @@ from typing import Any
 from django.db import models
 from django.db.models import FilteredRelation, Max, Q
 from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
 from optimization.travel import Estimate
 
@@ -18,6 +19,7 @@ class Territory(models.Model):
     credits = models.TextField(blank=True)
     travel_estimate = models.JSONField(default=default_estimate)
     created_at = models.DateTimeField(auto_now_add=True)
+    imported_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
         ordering = ["name", "pk"]
@@ -68,14 +70,15 @@ class Zone(models.Model):
 
 
 class Locality(models.Model):
-    """A freguesia. Trips start and end at its point."""
+    """A freguesia. Trips start and end at its point, which it lacks while only a census has named it."""
 
     territory = models.ForeignKey(Territory, models.CASCADE, related_name="localities")
     zone = models.ForeignKey(Zone, models.RESTRICT, related_name="localities")
     code = models.CharField(max_length=32)
     name = models.CharField(max_length=200)
-    lon = models.FloatField()
-    lat = models.FloatField()
+    lon = models.FloatField(null=True, blank=True)
+    lat = models.FloatField(null=True, blank=True)
+    point_estimated = models.BooleanField(default=False)  # taken from the boundary, for want of the village's own
     boundary = models.JSONField(null=True, blank=True)
 
     class Meta:
@@ -91,12 +94,70 @@ class Locality(models.Model):
 
 
 class PopulationCount(models.Model):
+    """`age_groups` lists `{"sex": "all" | "male" | "female", "first_age", "last_age", "count"}`.
+
+    The oldest group's `last_age` is None. Groups may overlap, as a census can split one total in several ways.
+    """
+
     locality = models.ForeignKey(Locality, models.CASCADE, related_name="population_counts")
     year = models.PositiveSmallIntegerField()
     total = models.PositiveIntegerField()
+    male = models.PositiveIntegerField(null=True, blank=True)
+    female = models.PositiveIntegerField(null=True, blank=True)
+    age_groups = models.JSONField(default=list, blank=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["locality", "year"], name="population_once_per_year")]
 
     def __str__(self) -> str:
         return f"{self.total} in {self.year}"
+
+
+class Facility(models.Model):
+    """A building or a unit in a locality, which may have several."""
+
+    name = models.CharField(max_length=200, blank=True)
+    lon = models.FloatField(null=True, blank=True)
+    lat = models.FloatField(null=True, blank=True)
+
+    class Meta:
+        abstract = True
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class ExistingSite(Facility):
+    """A health centre or an extension that is open today."""
+
+    class Level(models.TextChoices):
+        CENTRE = "centre", _("Health centre")
+        EXTENSION = "extension", _("Extension")
+
+    locality = models.ForeignKey(Locality, models.CASCADE, related_name="existing_sites")
+    level = models.CharField(max_length=16, choices=Level)
+
+
+class Equipment(Facility):
+    class Kind(models.TextChoices):
+        SCHOOL = "school", _("School")
+        SOCIAL = "social", _("Social equipment")
+
+    locality = models.ForeignKey(Locality, models.CASCADE, related_name="equipment")
+    kind = models.CharField(max_length=16, choices=Kind)
+
+
+class Drawing(models.Model):
+    """Something slow to compute for a map, compressed. It is valid while `fingerprint` matches its inputs."""
+
+    territory = models.ForeignKey(Territory, models.CASCADE, related_name="drawings")
+    subject = models.CharField(max_length=64)
+    fingerprint = models.CharField(max_length=64)
+    content = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["territory", "subject"], name="drawing_once_per_subject")]
+
+    def __str__(self) -> str:
+        return self.subject
