@@ -55,8 +55,7 @@ class Remedy(_Part):
 
     def apply(self, problem: Problem) -> Problem:
         localities = [
-            place.model_copy(update={**self.sites[place.id]}) if place.id in self.sites else place
-            for place in problem.localities
+            place.to_dict() | self.sites[place.id] if place.id in self.sites else place for place in problem.localities
         ]
         return problem.replace(localities=localities, rules=merged(problem.rules.to_dict(), self.rules))
 

@@ -47,7 +47,7 @@ class Zone:
         state = area.sites["state"]
         self._fewest = [*np.maximum(area.counts[..., FEWEST].max(axis=1), (state == OPEN).sum(axis=1)), 0, 0]
         self._most = [*np.minimum(area.counts[..., MOST].min(axis=1), (state != NEVER).sum(axis=1)), *area.most_changes]
-        self.lower = self._table([price * np.arange(2 * area.size + 1) for price in (*area.prices, 0, 0)])
+        self.lower = self._table([price * np.arange(2.0 * area.size + 1) for price in (*area.prices, 0, 0)])
 
     def update(self) -> None:
         area = self.free.area

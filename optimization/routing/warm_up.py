@@ -4,7 +4,6 @@ Importing Numba and loading its cache cannot be interrupted, so a very short run
 much longer still, and goes on in another process that nobody has to wait for.
 """
 
-import inspect
 import subprocess
 import sys
 import threading
@@ -52,9 +51,8 @@ def _cached() -> bool:
 
     if not hasattr(kernels.anneal, "stats"):  # NUMBA_DISABLE_JIT
         return True
-    written = Path(inspect.getfile(kernels)).stat().st_mtime
-    files = Path(kernels.anneal.stats.cache_path).glob("kernels.anneal-*.nbc")
-    return any(file.stat().st_mtime >= written for file in files)
+    # The cache's folder is named after the sources, so whatever it holds is current.
+    return any(Path(kernels.anneal.stats.cache_path).glob("kernels.anneal-*.nbc"))
 
 
 def _compiling() -> bool:

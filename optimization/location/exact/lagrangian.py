@@ -18,10 +18,10 @@ LINK = np.dtype([("cost", "f8"), ("local", "f8"), ("user", "i4"), ("flipped", "i
 # `share` is how often the site has opened in recent passes.
 HOST = np.dtype(
     [*SITE.descr, ("value", "f8"), ("share", "f8")]
-    + [(name, "i8") for name in ("start", "end", "exact", "chosen", "wanted")]
+    + [(name, "i8") for name in ("start", "near_end", "end", "exact", "chosen", "wanted", "topped_up")]
 )
 STEP = np.dtype([("size", "f8"), ("misses", "i8"), ("passes", "i8")])
-MISSES_BEFORE_SHRINKING = 10
+MISSES_BEFORE_SHRINKING = 5
 SHARE_MEMORY = 0.04
 MOST_LINKS_PROBED = 500  # probing solves a knapsack for each link
 NO_LINK, LEVY = -1, -1
@@ -35,6 +35,7 @@ class Dual(NamedTuple):
     prices: Any
     change_room: Any
     fees: Any  # by level and locality, then one more column: a levy on each closure, and one on each opening
+    fee_caps: Any  # while fees stay under these, no link past a site's `near_end` can pay its way
     chosen: Any  # by level and zone, how many sites the last pass opened
     items: Any  # room for a knapsack
     step: Any
@@ -42,18 +43,48 @@ class Dual(NamedTuple):
 
 
 @inlined_kernel
-def net_cost(dual: Dual, level: int, link: Any) -> float:
-    net = link.cost - dual.fees[level, link.user]
-    return net + min(0.0, link.local - dual.fees[EXTENSION, link.user]) if level == CENTRE else net
+def net_cost(fees: np.ndarray, level: int, link: Any) -> float:
+    net = link.cost - fees[level, link.user]
+    return net + min(0.0, link.local - fees[EXTENSION, link.user]) if level == CENTRE else net
+
+
+@inner_kernel
+def _bring_near_links_forward(dual: Dual) -> None:
+    """Renew the caps once a fee has passed its own. Most links of a large area can then be skipped."""
+    size, fees, outgrown = len(dual.places), dual.fees, False
+    for level in range(2):
+        for place in range(size):
+            outgrown |= fees[level, place] > dual.fee_caps[level, place]
+    if not outgrown:
+        return
+    for level in range(2):
+        headroom = 0.0
+        for place in range(size):
+            headroom += 0.3 * abs(fees[level, place]) / size
+        for place in range(size):
+            dual.fee_caps[level, place] = fees[level, place] + 0.3 * abs(fees[level, place]) + headroom
+    for level in range(dual.levels):
+        for site in dual.hosts[level]:
+            site.near_end = min(site.start + 1, site.end)
+            for index in range(site.start + 1, site.end):
+                far = dual.links[index]
+                if net_cost(dual.fee_caps, level, far) < 0:
+                    near = dual.links[site.near_end]
+                    far.cost, near.cost = near.cost, far.cost
+                    far.local, near.local = near.local, far.local
+                    far.user, near.user = near.user, far.user
+                    site.near_end += 1
 
 
 @inner_kernel
 def _cover(dual: Dual, level: int, site: Any, forced: int, need: float, by_demand: bool, adding: bool) -> float:
     """The least that it costs to add, or to shed, `need` of load."""
     count = 0
-    for index in range(site.start + 1, site.end):
+    if adding:
+        site.topped_up = dual.step[0].passes
+    for index in range(site.start + 1, site.end if adding else site.near_end):
         link = dual.links[index]
-        net = net_cost(dual, level, link)
+        net = net_cost(dual.fees, level, link)
         if (net >= 0) == adding and index != forced:
             item, place = dual.items[count], dual.places[link.user]
             item.cost, item.weight, item.label = abs(net), place.demand if by_demand else place.population, index
@@ -74,9 +105,9 @@ def site_value(dual: Dual, level: int, host: int, forced: int, with_limits: bool
     if own.local < np.inf:
         value += own.local - dual.fees[EXTENSION, host]
     people, demand = dual.places[host].population, dual.places[host].demand
-    for index in range(site.start + 1, site.end):
+    for index in range(site.start + 1, site.near_end):
         link = dual.links[index]
-        net = net_cost(dual, level, link)
+        net = net_cost(dual.fees, level, link)
         if net < 0 or index == forced:
             value += net
             people += dual.places[link.user].population
@@ -124,6 +155,7 @@ def _choose(dual: Dual, level: int) -> float:
 def evaluate(dual: Dual, thorough: bool) -> float:
     """The bound for the present fees. Unless `thorough`, only sites that would open have their limits worked out."""
     dual.step[0].passes += 1
+    _bring_near_links_forward(dual)
     bound = -dual.fees[0, LEVY] * dual.change_room[0] - dual.fees[1, LEVY] * dual.change_room[1]
     for level in range(dual.levels):
         hosts = dual.hosts[level]
@@ -163,9 +195,10 @@ def _unserved(dual: Dual, out: np.ndarray) -> None:
             out[0, LEVY] += site.chosen * site.closures
             out[1, LEVY] += site.chosen * site.openings
             site.share += SHARE_MEMORY * (site.chosen - site.share)
-            for index in range(site.start, site.end if site.chosen else site.start):
+            end = site.end if site.topped_up == dual.step[0].passes else site.near_end
+            for index in range(site.start, end if site.chosen else site.start):
                 link, own = dual.links[index], index == site.start
-                if own or (net_cost(dual, level, link) < 0) != (link.flipped == dual.step[0].passes):
+                if own or (net_cost(dual.fees, level, link) < 0) != (link.flipped == dual.step[0].passes):
                     out[level, link.user] -= 1
                     if link.local < (np.inf if own else dual.fees[EXTENSION, link.user]):
                         out[EXTENSION, link.user] -= 1
@@ -184,6 +217,7 @@ def ascend(
     """
     step, (levels, size) = dual.step[0], dual.fees.shape
     best_fees, unserved = dual.fees.copy(), np.zeros(dual.fees.shape)
+    dual.fee_caps[0, 0] = -np.inf  # caps left by a long stride would be loose
     best = evaluate(dual, any_bool(False))
     _unserved(dual, unserved)
     for _ in range(passes):
@@ -197,7 +231,7 @@ def ascend(
                 new += scale[place] * unserved[level, place] ** 2
         if new == 0:  # everyone is served exactly once: no fees do better
             break
-        blend = 1.0 if old == 0 else min(0.1, max(0.01, (old - along) / max(old + new - 2 * along, 1e-300)))
+        blend = 1.0 if old == 0 else min(0.25, max(0.025, (old - along) / max(old + new - 2 * along, 1e-300)))
         length = (1 - blend) ** 2 * old + 2 * blend * (1 - blend) * along + blend**2 * new
         stride = step.size * max(aim - best, 1e-4 * abs(aim)) / max(length, 1e-9)
         for level in range(levels):
@@ -215,7 +249,7 @@ def ascend(
                     best_fees[level, place] = dual.fees[level, place]
                     along += scale[place] * drift[level, place] * unserved[level, place]
         if gain > 1e-5 * (aim - best):
-            step.size, step.misses = min(2.0, step.size * (1.1 if along >= 0 else 1.0)), 0
+            step.size, step.misses = min(2.0, step.size * (1.3 if along >= 0 else 1.0)), 0
         else:
             step.misses += 1
             if step.misses % MISSES_BEFORE_SHRINKING == 0:
@@ -247,15 +281,16 @@ def _drop_links(dual: Dual, level: int, host: int, most: float) -> None:
     """Forget the users with whom this site would cost more than `most`."""
     site = dual.hosts[level, host]
     optimistic, _ = site_value(dual, level, host, any_int(NO_LINK), any_bool(False))
+    site.near_end = site.end
     limited = site.minimum > 0 or site.most_people < np.inf or site.most_demand < np.inf
     limited = limited and site.end - site.start <= MOST_LINKS_PROBED
     for index in range(site.end - 1, site.start, -1):
         link = dual.links[index]
-        value = optimistic + max(0.0, net_cost(dual, level, link))
+        value = optimistic + max(0.0, net_cost(dual.fees, level, link))
         if value <= most and limited:
             value, _ = site_value(dual, level, host, index, any_bool(True))
         if value > most:
-            site.end -= 1
+            site.end = site.near_end = site.end - 1
             dual.links[index] = dual.links[site.end]
         elif value + max(0.0, link.local - dual.fees[EXTENSION, link.user]) > most:
             link.local = np.inf

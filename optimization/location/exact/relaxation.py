@@ -24,7 +24,7 @@ from optimization.location.exact.knapsack import ITEM
 from optimization.location.exact.lagrangian import HOST, LEVY, LINK, STEP, Dual, ascend, evaluate, rule_out
 from optimization.travel import Matrix
 
-FIRST_STEP_SIZE, BRANCH_STEP_SIZE, LAST_STEP_SIZE = 0.1, 0.1, 1e-4
+FIRST_STEP_SIZE, BRANCH_STEP_SIZE, LAST_STEP_SIZE = 0.1, 0.1, 1e-5
 STALLS_TO_CONVERGE = 3
 # A plan is proven best when no other is cheaper by more than this share: far inside what `optimal` promises.
 CLOSE_ENOUGH = 1e-8
@@ -78,7 +78,10 @@ class Relaxation:
         """A copy in which some more sites are open or closed."""
         other, dual = copy.copy(self), self.dual
         other.dual = dual._replace(
-            **{name: getattr(dual, name).copy() for name in ("places", "hosts", "links", "chosen", "items", "step")},
+            **{
+                name: getattr(dual, name).copy()
+                for name in ("places", "hosts", "links", "fee_caps", "chosen", "items", "step")
+            },
             fees=fees.copy(),
         )
         hosts, mine = other.dual.hosts, dual.hosts["state"]
@@ -154,7 +157,18 @@ def _new_dual(area: Area, control: Control) -> Dual:
     fees, chosen = np.zeros((2, area.size + 1)), np.zeros(area.counts.shape[:2], np.int64)
     items = np.zeros(area.size, ITEM)
     return Dual(
-        area.places.copy(), hosts, links, area.counts, area.prices, area.change_room, fees, chosen, items, step, levels
+        area.places.copy(),
+        hosts,
+        links,
+        area.counts,
+        area.prices,
+        area.change_room,
+        fees,
+        fees - np.inf,
+        chosen,
+        items,
+        step,
+        levels,
     )
 
 
