@@ -68,6 +68,15 @@ class Area:
         return bool((self.sites["state"][EXTENSION] != NEVER).any())
 
     @cached_property
+    def is_plain(self) -> bool:
+        """Whether everyone simply goes to the cheapest centre, as in the p-median problem."""
+        sites, direct = self.sites[CENTRE], self.cost[DIRECT]
+        unlimited = (sites["minimum"] <= 0) & np.isinf(sites["most_people"]) & np.isinf(sites["most_demand"])
+        if self.has_extensions or self.limits_changes or not unlimited.all():
+            return False
+        return bool((direct.diagonal() <= direct.min(axis=1)).all())
+
+    @cached_property
     def dearest_trips(self) -> Matrix:
         """For each locality, at least as much as any plan can make it pay."""
         centre, local = (np.max(layer, axis=1, where=layer < np.inf, initial=0) for layer in self.cost[:DIRECT])
@@ -91,9 +100,15 @@ class Area:
 
     @cached_property
     def contradictory(self) -> bool:
-        """Whether counts and fixed sites rule out every plan, before any travel or load is looked at."""
+        """Whether counts, fixed sites or a locality with nowhere to go rule out every plan."""
         state = self.sites["state"]
         if self.hierarchy != "exclusive" and (state == OPEN).all(axis=0).any():
+            return True
+        direct, local = (
+            np.min(self.cost[layer], axis=1, where=state[level] != NEVER, initial=np.inf)
+            for layer, level in ((DIRECT, CENTRE), (EXTENSION, EXTENSION))
+        )
+        if (np.minimum(direct, local) == np.inf).any():
             return True
         fewest = np.maximum(self.counts[..., FEWEST], self.count_by_zone(state == OPEN))
         most = np.minimum(self.counts[..., MOST], self.count_by_zone(state != NEVER))

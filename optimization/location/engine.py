@@ -24,19 +24,19 @@ class Engine:
         self.studies: dict[int, Study] = {}  # by position in `rows`
         self.stages: list[Stage] = []
         self.rounds = 0
-        self._totals: SharedTotals | None = None
+        self.totals: SharedTotals | None = None
 
     @property
     def objective(self) -> float:
         if self.coupled:
-            return self._totals.objective if self._totals else math.inf
+            return self.totals.objective if self.totals else math.inf
         studies = list(self.studies.values())
         return math.fsum(study.objective for study in studies) if len(studies) == len(self.rows) else math.inf
 
     @property
     def bound(self) -> float:
         apart = math.fsum(study.bound for study in list(self.studies.values()))
-        return min(self.objective, max(apart, self._totals.bound if self._totals else 0))
+        return min(self.objective, max(apart, self.totals.bound if self.totals else 0))
 
     @property
     def status(self) -> Status:
@@ -45,7 +45,7 @@ class Engine:
     def solutions(self) -> list[tuple[Area, Solution]]:
         """The best plan of every area that has one. Under shared totals they fit together only if there is a plan."""
         studies = [self.studies[index] for index in sorted(self.studies)]
-        if self._totals and (best := self._totals.best):
+        if self.totals and (best := self.totals.best):
             return [(study.area, known.solution) for study, known in zip(studies, best, strict=True)]
         return [
             (study.area, study.search.solution)
@@ -58,14 +58,14 @@ class Engine:
         self.control.map(self._begin, range(len(self.rows)))
         studies = [self.studies[index] for index in range(len(self.rows))]
         if self.coupled:
-            self._totals = SharedTotals(studies, self.problem.rules, self.settings, self.control)
+            self.totals = SharedTotals(studies, self.problem.rules, self.settings, self.control)
         for stage, name in enumerate(STAGES[: 1 if self.settings.method == "exact" else None]):
             if stage and enough():
                 return
             if stage:
                 self.control.map(partial(_run_stage, stage), studies)
-            if self._totals:
-                self._totals.combine()
+            if self.totals:
+                self.totals.combine()
             self.record(name)
         while not enough() and self._run_round(studies):
             self.rounds += 1
@@ -81,7 +81,7 @@ class Engine:
         _run_stage(0, self.studies[index])
 
     def _run_round(self, studies: list[Study]) -> bool:
-        totals = self._totals if self.bound < math.inf else None
+        totals = self.totals if self.bound < math.inf else None
         if totals:
             studies = totals.next_studies()
             if self.objective - self.bound <= 1e-7 * self.objective < math.inf:

@@ -6,10 +6,13 @@ from typing import Literal, NamedTuple
 
 from optimization.location.area import CENTRE, FEWEST, Area, Solution
 from optimization.location.control import Control
+from optimization.location.exact.formulation import formulate_feasibility
+from optimization.location.exact.program import minimise
 from optimization.location.exact.relaxation import Relaxation, Target
 from optimization.location.exact.tree import Explorer, Node
 from optimization.location.heuristic.level import TABU
-from optimization.location.heuristic.search import SIZE_FOR_PARTS, Search, Task
+from optimization.location.heuristic.parts import SIZE_FOR_PARTS
+from optimization.location.heuristic.search import Search, Task
 from optimization.location.plan import PROOF_TOLERANCE, Status
 from optimization.travel import Matrix
 
@@ -22,6 +25,7 @@ FIRST_WORK, MOST_WORK = 4e6, 3e8
 MOST_LINKS_TO_BRANCH = 150_000
 MOST_NODES = 100_000
 EXPLORERS = 4
+LARGEST_TESTED_FOR_FEASIBILITY = 300
 # The heuristic is guided by the relaxation up to this size. It turns to the exact method when it finds no plan,
 # or when the relaxation has left so few choices that trying them all is quicker than searching.
 FEW_LINKS = 300
@@ -86,9 +90,15 @@ class Study:
         work = min(MOST_WORK, FIRST_WORK * 2 ** min(self.rounds, 10))
         small = self.area.size <= SIZE_FOR_PARTS
         odds = self._relaxation.dual.hosts["share"][CENTRE].copy() if self._relaxation else None
-        proof = [] if self.rounds == 0 and small and self.search.steps_left else self._proof_tasks(work)
+        proof = (
+            []
+            if self.rounds == 0 and small and self.search.steps_left and self.objective < math.inf
+            else self._proof_tasks(work)
+        )
         self.rounds += 1
-        if self.rounds == 2 and small and proof:  # the bound alone often settles a small area
+        if (
+            self.rounds == 2 and small and proof and self.objective < math.inf
+        ):  # the bound alone often settles a small area
             return proof
         return proof + self.search.next_tasks(1 if proof or self.rounds == 1 else 2, odds)
 
@@ -112,6 +122,8 @@ class Study:
         proving = self.method != "heuristic" or stuck
         if not proving and not self._wants_curves and (self.area.size > LARGEST_GUIDED or not self.search.steps_left):
             return []
+        if target.objective == math.inf and self.rounds % 4 == 1 and self.area.size <= LARGEST_TESTED_FOR_FEASIBILITY:
+            return [partial(self._test_feasibility, 0.05 * self.rounds**2)]
         if relaxation is None or not relaxation.converged or target != self._relaxed_for:
             return [partial(self._relax, target, 5 * work, self.search.solution)]
         few_choices = self.rounds >= ROUNDS_BEFORE_EXACT_HELP and relaxation.link_count <= FEW_LINKS
@@ -126,6 +138,11 @@ class Study:
             for turn in range(min(EXPLORERS, len(nodes)))
         ]
         return [partial(explorer.explore, work / 2) for explorer, _ in self._explorers]
+
+    def _test_feasibility(self, effort: float) -> None:
+        program = formulate_feasibility(self.area, Relaxation(self.area, None, self.control).choices())
+        if minimise(program, self.control, unit=1, cutoff=0, effort=effort).bound == math.inf:
+            self._bound = math.inf
 
     def _relax(self, target: Target, work: float, guide: Solution | None) -> None:
         relaxation = self._relaxation = self._relaxation or Relaxation(self.area, guide, self.control)

@@ -64,6 +64,16 @@ _OBSTACLES = {
         "%(place)s (%(population)s people) may not have a site or a mobile unit, and its nearest possible site, "
         "%(site)s, is %(minutes)s minutes away: over the limit of %(limit)s minutes."
     ),
+    "need_centres": gettext_noop("Between them the zones need at least %(count)s centres; the limit is %(limit)s."),
+    "need_extensions": gettext_noop(
+        "Between them the zones need at least %(count)s extensions; the limit is %(limit)s."
+    ),
+    "need_closures": gettext_noop("Between them the zones need at least %(count)s closures; the limit is %(limit)s."),
+    "need_openings": gettext_noop("Between them the zones need at least %(count)s openings; the limit is %(limit)s."),
+    "room_centres": gettext_noop("The most centres that the zones can have is %(count)s; the rules ask for %(limit)s."),
+    "room_extensions": gettext_noop(
+        "The most extensions that the zones can have is %(count)s; the rules ask for %(limit)s."
+    ),
     "no_room_for_population": gettext_noop(
         "The centres allowed (%(count)s) have capacity for %(room)s people, and there are %(load)s."
     ),

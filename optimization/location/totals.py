@@ -6,19 +6,17 @@ bound relies on are studied next, until the two meet.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from optimization.location.area import EXTENSION, FEWEST, MOST, NEVER, OPEN, Solution
+from optimization.location.combination import Combination, Counts, cheapest_combination
 from optimization.location.control import Control
-from optimization.location.exact.program import Rows, minimise
 from optimization.location.rules import LEVELS, Rules
 from optimization.location.study import Settings, Study
 from optimization.travel import Matrix
-
-Counts = tuple[int, ...]
-CHOICE_EFFORT = 2.0
 
 
 class Known(NamedTuple):
@@ -144,25 +142,18 @@ class SharedTotals:
         }
         return list(studies)
 
-    def _choose(self, tables: list[Matrix]) -> tuple[list[Counts] | None, float]:
-        """One entry of each table, with the least sum that the totals allow, and a lower bound on that sum."""
-        least = np.array([table.min() for table in tables])
-        if np.isinf(least).any():
-            return None, math.inf
-        cheapest = np.array([np.unravel_index(table.argmin(), table.shape) for table in tables])
-        limits = np.array(list(self._totals.values()))
-        if ((limits[:, FEWEST] <= cheapest.sum(axis=0)) & (cheapest.sum(axis=0) <= limits[:, MOST])).all():
-            return list(map(tuple, cheapest.tolist())), float(least.sum())
-        entries = [np.argwhere(table < np.inf) for table in tables]
-        extra = np.concatenate([table[table < np.inf] - table.min() for table in tables])
-        zone, counts = np.repeat(np.arange(len(tables)), list(map(len, entries))), np.vstack(entries)
-        rows, variables = Rows(), np.arange(len(zone))
-        rows.add(len(tables), [(zone, variables, 1)], 1, 1)
-        for column, (fewest, most) in enumerate(limits):
-            rows.add(1, [(np.zeros_like(zone), variables, counts[:, column])], fewest, most)
-        cutoff = float(extra.sum()) + 1
-        unit = max(1e-8 * float(least.sum()) / len(tables), cutoff / 2**50)
-        program = rows.program(extra, np.zeros_like(zone))
-        answer = minimise(program, self._control, unit=unit, cutoff=cutoff, effort=CHOICE_EFFORT)
-        chosen = None if answer.values is None else list(map(tuple, counts[answer.values > 0].tolist()))
-        return chosen, float(least.sum()) + answer.bound
+    def shortfalls(self) -> Iterator[tuple[int, int, int]]:
+        """Each kind of total whose limit the zones cannot keep, with the nearest that they might, and the limit."""
+        possible = [np.argwhere(zone.lower < np.inf) for zone in self._zones]
+        if all(map(len, possible)):
+            lowest, highest = (
+                np.sum([pick(counts, axis=0) for counts in possible], axis=0) for pick in (np.min, np.max)
+            )
+            for axis, (kind, (fewest, most)) in enumerate(self._totals.items()):
+                if lowest[axis] > most:
+                    yield kind, int(lowest[axis]), int(most)
+                elif highest[axis] < fewest:
+                    yield kind, int(highest[axis]), int(fewest)
+
+    def _choose(self, tables: list[Matrix]) -> Combination:
+        return cheapest_combination(tables, np.array(list(self._totals.values()), float), self._control)

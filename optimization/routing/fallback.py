@@ -107,14 +107,6 @@ def new_breaches(problem: Problem, before: Layout, after: Layout) -> list[Messag
 
 def _planned_part(problem: Problem, layout: Layout) -> Problem:
     """The problem without the localities that a partial layout leaves out."""
-    rows = np.array([row for row, place in enumerate(problem.localities) if place.id in layout.assignments])
-    if len(rows) == len(problem.localities):
+    if len(layout.assignments) == len(problem.localities):
         return problem
-    # Built unchecked: the rules may name zones that are left out.
-    return Problem.model_construct(
-        localities=[problem.localities[row] for row in rows],
-        minutes=None if problem.estimate else problem.minutes[rows[:, None], rows],
-        estimate=problem.estimate,
-        no_transit=problem.no_transit,
-        rules=problem.rules,
-    )
+    return problem.only({place.zone for place in problem.localities if place.id in layout.assignments}, totals=False)

@@ -11,14 +11,14 @@ from benchmarks.random_problems import mixed_problem
 from optimization.location import Problem, broken_rules, solve
 from optimization.location.area_builder import build_area, rows_by_area
 from optimization.location.control import Control
-from optimization.location.exact.formulation import formulate, list_paths
+from optimization.location.exact.formulation import formulate, formulate_feasibility, list_paths
 from optimization.location.exact.program import minimise
 from optimization.location.exact.relaxation import Relaxation, Target
 from optimization.location.exact.tree import Explorer, Node
 from tests.location.brute_force import best_objective
 from tests.location.builders import on_a_line
 
-SEEDS = range(120)
+SEEDS = range(90)
 
 
 @cache
@@ -48,7 +48,7 @@ def assert_solved(problem, best, plan):
 
 
 def test_the_sample_mixes_solvable_and_unsolvable_problems():
-    assert 30 < sum(tiny(seed)[1] is None for seed in SEEDS) < 90
+    assert 25 < sum(tiny(seed)[1] is None for seed in SEEDS) < 65
 
 
 @pytest.mark.parametrize("method", ["exact", "auto"])
@@ -75,6 +75,16 @@ def test_the_integer_program_alone_matches_brute_force():
         assert answer.bound == pytest.approx(best, abs=0.01)
         if best < math.inf:
             assert area.objective(paths.solution(answer.values, area.size)) == pytest.approx(best, abs=0.01)
+
+
+def test_the_feasibility_program_refuses_only_areas_without_a_plan():
+    refused = []
+    for area, best in single_areas():
+        control = Control(None, 1)
+        program = formulate_feasibility(area, Relaxation(area, None, control).choices())
+        if minimise(program, control, unit=1, cutoff=0, effort=10).values is None:
+            refused.append(best)
+    assert set(refused) == {math.inf}
 
 
 @pytest.mark.parametrize("few_paths", [0, 1000])

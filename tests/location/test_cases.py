@@ -131,7 +131,7 @@ def test_row_order_and_threads_do_not_change_the_plan(data, method):
 
 
 def test_row_order_and_threads_do_not_change_a_plan_that_is_searched_in_parts():
-    data = scattered(260)
+    data = scattered(460)
     first, second = (
         solve(Problem.from_dict(rows), method="heuristic", seconds=None, iterations=3000, threads=threads)
         for rows, threads in ((data, 1), (shuffled(data, random.Random(1)), 2))

@@ -46,7 +46,7 @@ def test_several_infeasible_zones_also_get_changes_that_mend_them_all():
 
 def test_a_total_too_small_for_the_zones_is_the_conflict():
     plan = solve(line_problem(TWO_ZONES, {"centre": {"total": [0, 1]}}), seconds=None)
-    assert plan.status == "infeasible"
+    assert plan.reasons[1] == "Between them the zones need at least 2 centres; the limit is 1."
     assert list(map(said, plan.conflicts[0].remedies)) == [
         "Allow more centres in all: 2 instead of 1.",
         "Let people use sites in other zones.",

@@ -12,6 +12,7 @@ from optimization.location.plan import Conflict, Remedy
 from optimization.location.problem import Problem
 from optimization.messages import Message
 
+TOTALS = ("centres", "extensions", "closures", "openings")
 MOST_OBSTACLES = 20
 LARGEST_TRIED_ACROSS_ZONES = 400
 
@@ -46,6 +47,9 @@ class _Case:
         reasons += islice(
             (found for study in hopeless for found in obstacles(engine.problem, study.area)), MOST_OBSTACLES
         )
+        for kind, count, limit in engine.totals.shortfalls() if engine.totals else ():
+            code = f"{'need' if count > limit else 'room'}_{TOTALS[kind]}"
+            reasons.append(Message(code=code, values={"count": count, "limit": limit}))
         named = {code for reason in reasons for code in reason.localities}
         reasons += [ladder.rule for finding in self.findings for ladder in finding.ladders]
         if self.findings and not named:

@@ -15,7 +15,7 @@ from optimization.location.problem import Problem
 from optimization.location.study import Settings
 
 # A trial that has neither a plan nor a proof after this many rounds counts as having no plan.
-TRIAL_ROUNDS = 4
+TRIAL_ROUNDS = 5
 MOST_SINGLE_TRIALS = 30
 
 Setting = dict[int, int]  # the rung of each ladder that is climbed
@@ -42,7 +42,7 @@ def combined(remedies: list[Remedy]) -> Remedy:
 
 
 def any_plan(problem: Problem, seed: int, control: Control) -> Layout | None:
-    engine = Engine(problem, Settings("auto", seed, None), control)
+    engine = Engine(problem, Settings("heuristic", seed, None), control)
     engine.run(lambda: engine.status != "unknown" or engine.rounds >= TRIAL_ROUNDS * (3 if engine.coupled else 1))
     if engine.status in ("infeasible", "unknown"):
         return None

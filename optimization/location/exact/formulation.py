@@ -83,25 +83,48 @@ def formulate(area: Area, paths: Paths, states: Indices) -> Program:
     for level in (CENTRE, EXTENSION):
         own = np.flatnonzero(paths.site(level) == user)  # R3
         rows.add(size, [(user[own], own, 1), (np.arange(size), site_variables[level], -1)], 0, 0)
-        _add_counts(rows, area, level, site_variables[level])
     guests = np.flatnonzero(centre != user)
     _add_sites(rows, area, CENTRE, np.arange(size), site_variables[CENTRE], centre[guests], guests, user[guests])
     # Each pair of an extension and its centre is a site of its own, whose variable is its host's path.
     own, guests = np.flatnonzero(via == user), np.flatnonzero((via != user) & (via != NO_SITE))
     pair = np.searchsorted(via[own] * size + centre[own], via[guests] * size + centre[guests])
     _add_sites(rows, area, EXTENSION, via[own], own, pair, guests, user[guests])
-    _add_unit_cuts(rows, area, site_variables[CENTRE])
-    for kind, room in zip(CHANGES, area.change_room, strict=True):  # R10
-        rows.add(1, [(np.zeros(2 * size, int), site_variables.ravel(), area.sites[kind].ravel())], -np.inf, room)
+    _add_counts(rows, area, site_variables)
     lowest = np.concatenate([np.zeros(count), (states == OPEN).ravel()])
     return rows.program(np.concatenate([costs, np.repeat(area.prices, size)]), lowest)
 
 
-def _add_counts(rows: Rows, area: Area, level: int, variables: Indices) -> None:
-    """R7: one row a zone, and one for the total."""
-    counts, total_row = area.counts[level], np.full(area.size, len(area.zones))
-    terms = [(area.places["zone"], variables, 1), (total_row, variables, 1)]
-    rows.add(len(counts), terms, counts[:, FEWEST], counts[:, MOST])
+def formulate_feasibility(area: Area, choices: Choices) -> Program:
+    """A far smaller program with no costs and no coherence. If it has no solution, the area has no plan."""
+    size, rows, everyone = area.size, Rows(), np.arange(area.size)
+    allowed = np.array([choices.centre, choices.extension, choices.direct])
+    # Every site has a variable, its host's own, even if ruled out.
+    listed = allowed | np.eye(size, dtype=bool)
+    variable = np.cumsum(listed).reshape(listed.shape) - 1
+    own, (layer, user, host) = variable[:, everyone, everyone], np.nonzero(listed)
+    number, local = np.arange(len(layer)), layer != CENTRE
+    rows.add(2 * size, [(user + size * local, number, 1)], 1, 1)  # R1
+    rows.add(1, [(0 * (barred := variable[listed & ~allowed]), barred, 1)], 0, 0)
+    direct = np.flatnonzero((layer == DIRECT) & choices.centre[user, host])
+    pair = np.arange(len(direct))
+    rows.add(len(pair), [(pair, direct, 1), (pair, variable[CENTRE, user[direct], host[direct]], -1)], -np.inf, 0)
+    if area.hierarchy != "exclusive":  # R3
+        rows.add(size, [(everyone, own[CENTRE], 1), (everyone, own[DIRECT], -1)], 0, 0)
+    for level in (CENTRE, EXTENSION):
+        guests = np.flatnonzero((layer == level) & (user != host))
+        _add_sites(rows, area, level, everyone, own[level], host[guests], guests, user[guests])
+    _add_counts(rows, area, own[:DIRECT])
+    return rows.program(np.zeros(len(layer)), np.isin(number, own[:DIRECT][choices.states == OPEN]))
+
+
+def _add_counts(rows: Rows, area: Area, sites: Indices) -> None:
+    """R7, with one row a zone and one for the total, and R10."""
+    for counts, variables in zip(area.counts, sites, strict=True):
+        terms = [(area.places["zone"], variables, 1), (np.full(area.size, len(area.zones)), variables, 1)]
+        rows.add(len(counts), terms, counts[:, FEWEST], counts[:, MOST])
+    for kind, room in zip(CHANGES, area.change_room, strict=True):
+        rows.add(1, [(np.zeros(sites.size, int), sites.ravel(), area.sites[kind].ravel())], -np.inf, room)
+    _add_unit_cuts(rows, area, sites[CENTRE])
 
 
 def _add_sites(

@@ -19,6 +19,7 @@ FIRST_EFFORT = 0.3
 # Work is counted in links visited by the relaxation, so that it is the same on every machine.
 WORK_PER_EFFORT = 1e9
 WORK_PER_PASS = 1000
+PRUNING_PASSES = 60  # about what one pruning costs
 WORK_PER_PATH = 20_000
 # A centre costs and moves far more than an extension, so doubt about one is settled first.
 CENTRES_FIRST = 10
@@ -57,7 +58,7 @@ class Explorer:
         relaxation = self.root.branch(node.states, node.fees, node.bound)
         for _ in range(2):
             if relaxation.bound <= self.target.cutoff:
-                self._work += PASSES * (relaxation.link_count + WORK_PER_PASS)
+                self._work += (PASSES + PRUNING_PASSES) * (relaxation.link_count + WORK_PER_PASS)
                 relaxation.ascend(PASSES, self.target)
                 relaxation.rule_out(self.target)
         if relaxation.bound > self.target.cutoff:

@@ -8,6 +8,8 @@ from optimization.location.area import CENTRE, FEWEST, MOST, NO_SITE, Area, Indi
 
 SMALLEST_PART, LARGEST_PART = 50, 130
 FEWEST_DISTRICTS = 3
+# Areas between these two sizes are searched in parts and whole, by turns.
+SIZE_FOR_PARTS, LARGEST_SEARCHED_WHOLE = 160, 450
 
 
 class Part(NamedTuple):

@@ -7,11 +7,18 @@ from functools import partial
 
 import numpy as np
 
-from optimization.location.area import CENTRE, DIRECT, Area, Solution
+from optimization.location.area import CENTRE, Area, Solution
 from optimization.location.control import Control
 from optimization.location.heuristic.annealing import anneal
 from optimization.location.heuristic.level import GREEDY, TABU
-from optimization.location.heuristic.parts import Part, cut_into_parts, within_part, within_whole
+from optimization.location.heuristic.parts import (
+    LARGEST_SEARCHED_WHOLE,
+    SIZE_FOR_PARTS,
+    Part,
+    cut_into_parts,
+    within_part,
+    within_whole,
+)
 from optimization.location.heuristic.stages import as_today, build_solution
 from optimization.travel import Matrix
 
@@ -19,8 +26,6 @@ Task = Callable[[], None]
 
 # Steps for each locality: in the first round, and at most. Small areas may go on doubling up to a whole long run.
 FIRST_PACE, TOP_PACE, LONG_RUN = 5, 30, 3000
-SIZE_FOR_PARTS = 160
-LARGEST_SEARCHED_WHOLE = 450
 
 
 class Search:
@@ -63,7 +68,7 @@ class Search:
         steps = int(min(pace * area.size, max(TOP_PACE * area.size, LONG_RUN), self.steps_left))
         self.steps_left -= steps
         whole_turn = area.size <= LARGEST_SEARCHED_WHOLE and self._rounds % 3 == 0
-        if area.size > SIZE_FOR_PARTS and not whole_turn and not self._is_plain() and area.keeps_counts(self.solution):
+        if area.size > SIZE_FOR_PARTS and not whole_turn and not area.is_plain and area.keeps_counts(self.solution):
             parts, draft = cut_into_parts(area, self.solution, self._random), self.solution.copy()
             if len(parts) > 1:
                 ticket, lock = self.ticket(), threading.Lock()
@@ -81,15 +86,6 @@ class Search:
     def _seed(self) -> int:
         return int(self._random.integers(2**31))
 
-    def _is_plain(self) -> bool:
-        """Whether everyone simply goes to the cheapest centre, so that the level search is the whole problem."""
-        area, sites = self.area, self.area.sites[CENTRE]
-        unlimited = (sites["minimum"] <= 0) & np.isinf(sites["most_people"]) & np.isinf(sites["most_demand"])
-        direct = area.cost[DIRECT]
-        if area.has_extensions or area.limits_changes or not unlimited.all():
-            return False
-        return bool((direct.diagonal() <= direct.min(axis=1)).all())
-
     def _draw_centres(self, odds: Matrix | None) -> np.ndarray:
         assert self.solution is not None
         opened = self.area.opened(self.solution)[CENTRE]
@@ -100,7 +96,7 @@ class Search:
 
     def _search_whole(self, start: Solution, centres: np.ndarray | None, steps: int, seed: int, ticket: int) -> None:
         area = self.area
-        if self._is_plain():
+        if area.is_plain:
             centres = area.opened(start)[CENTRE] if centres is None else centres
             # A swap takes time in proportion to the square of a district's size.
             swaps = 1 + int(steps * min(0.1, (2 * centres.sum() / area.size) ** 1.5 + 0.005))

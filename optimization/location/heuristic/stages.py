@@ -8,10 +8,12 @@ from optimization.location.area import CANDIDATE, CENTRE, DIRECT, EXTENSION, NEV
 from optimization.location.control import Control
 from optimization.location.heuristic.annealing import settle
 from optimization.location.heuristic.level import choose_sites, new_level
+from optimization.location.heuristic.parts import LARGEST_SEARCHED_WHOLE, cut_into_parts, within_part, within_whole
 from optimization.travel import Matrix
 
 STAGES = ("greedy", "teitz_bart", "tabu")
 ARTICLE_TABU_STEPS = 20
+SETTLING_PASSES = 4
 # When centres are placed, this share of local care is guessed to fall to them rather than to extensions.
 LOCAL_CARE_AT_CENTRES = 0.25
 
@@ -48,7 +50,24 @@ def build_solution(
         if chosen.any():
             extension = _cheapest(cost, chosen)
             solution[EXTENSION] = np.where(chosen | (cost[everyone, extension] < direct), extension, NO_SITE)
+    if area.size > LARGEST_SEARCHED_WHOLE and not area.is_plain and area.keeps_counts(solution):
+        return _settle_in_parts(area, solution, seed, control)
     return settle(area, solution, seed, control)
+
+
+def _settle_in_parts(area: Area, solution: Solution, seed: int, control: Control) -> Solution:
+    random, unsettled = np.random.default_rng(seed), np.ones(area.size, bool)
+    for _ in range(SETTLING_PASSES):
+        for part in cut_into_parts(area, solution, random):
+            control.check()
+            if unsettled[part.members].any():
+                inner, start = area.part(*part), within_part(solution, part.members)
+                found = settle(inner, start, seed, control)
+                if inner.keeps_counts(found):
+                    solution[:, part.members] = within_whole(found, part.members)
+        if not (unsettled := area.breaches(solution)).any():
+            break
+    return solution
 
 
 def as_today(area: Area) -> Area:
