@@ -12,6 +12,8 @@ from optimization.location.rules import LEVELS, Level
 
 # Where the rules set no limit, reach is measured against that of Monteiro and Pascoal (2005).
 USUAL_REACH_MINUTES = 30.0
+# In today's network, the centre of a locality that has local care but no road to any centre.
+NO_CENTRE = ""
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Access:
 
     @property
     def planned(self) -> bool:
-        return self.centre is not None
+        return self.centre is not None or self.local is not None
 
     @property
     def mobile(self) -> bool:
@@ -76,20 +78,22 @@ def access_of(problem: Problem, layout: Layout) -> list[Access]:
     chosen = [layout.assignments.get(place.id) for place in places]
     rows = list(range(len(places)))
     local_rows = [row_of[sites.local] if sites and sites.local else row for row, sites in enumerate(chosen)]
-    centre_rows = [row_of[sites.centre] if sites else row for row, sites in enumerate(chosen)]
+    centre_rows = [row_of[sites.centre] if sites and sites.centre else row for row, sites in enumerate(chosen)]
     to_local, to_centre = problem.travel(rows, local_rows).tolist(), problem.travel(rows, centre_rows).tolist()
 
     def access(row: int) -> Access:
-        place, sites, centre = places[row], chosen[row], places[centre_rows[row]]
+        place, sites = places[row], chosen[row]
         if sites is None:
             return Access(place)
+        centre = None if sites.centre == NO_CENTRE else places[centre_rows[row]]
+        centre_minutes = _finite(to_centre[row]) if centre else None
         if sites.local is None:
-            return Access(place, centre=centre, centre_minutes=_finite(to_centre[row]))
+            return Access(place, centre=centre, centre_minutes=centre_minutes)
         local, minutes = places[local_rows[row]], to_local[row]
         if local is place:  # one's own site needs no road
-            return Access(place, local, centre, _finite(minutes) or 0.0, _finite(to_centre[row]), within_reach=True)
+            return Access(place, local, centre, _finite(minutes) or 0.0, centre_minutes, within_reach=True)
         near = within_reach(minutes, reach_minutes(problem)) and (place.id, local.id) not in no_transit
-        return Access(place, local, centre, _finite(minutes), _finite(to_centre[row]), near)
+        return Access(place, local, centre, _finite(minutes), centre_minutes, near)
 
     return [access(row) for row in rows]
 

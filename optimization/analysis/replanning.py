@@ -1,0 +1,134 @@
+"""Planning again only the zones that changed (Monteiro and Pascoal, 2005, section 5).
+
+Where no rule ties zones together, the best plan is the union of each zone's best. So a zone whose own problem is
+unchanged keeps its plan and its bound.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from optimization.location.check import broken_rules, objective_of
+from optimization.location.plan import Layout, Plan, Progress, ZoneResult
+from optimization.location.problem import Problem
+from optimization.location.rules import LEVELS, Rules
+from optimization.location.solving import BrokenPlanError, solve
+from optimization.location.study import status_of
+from optimization.location.texts import TEXTS
+from optimization.location.totals import shared_totals
+
+# Names do not enter a plan, and positions enter it only through the travel times, which are compared.
+NOT_COMPARED = {"name", "lon", "lat", "island"}
+
+
+def zones_are_independent(rules: Rules) -> bool:
+    return not rules.cross_zones and not shared_totals(rules)
+
+
+def reusable_zones(problem: Problem, earlier_problem: Problem, earlier_plan: Plan) -> list[ZoneResult]:
+    """The earlier results of the zones that had a plan and pose the very same problem now."""
+    if not (zones_are_independent(problem.rules) and zones_are_independent(earlier_problem.rules)):
+        return []
+    now, before, planned = _Zones(problem), _Zones(earlier_problem), _layout_in(earlier_plan).assignments
+    return [
+        result
+        for result in earlier_plan.zones
+        if result.status in ("optimal", "feasible")
+        and len(result.zones) == 1
+        and (zone := result.zones[0]) in now.rows
+        and now.facts(zone) == before.facts(zone)
+        and all(problem.localities[row].id in planned for row in now.rows[zone])
+    ]
+
+
+def replan(
+    problem: Problem,
+    earlier_plan: Plan,
+    kept: Sequence[ZoneResult],
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    **options: Any,
+) -> Plan:
+    """Solve all but the `kept` zones, which come from `reusable_zones`. `options` are those of `solve`."""
+    kept_zones = {zone for result in kept for zone in result.zones}
+    kept_objective = math.fsum(result.objective or 0 for result in kept)
+    kept_bound = math.fsum(result.bound or 0 for result in kept)
+
+    def report(progress: Progress) -> None:
+        whole = {
+            "objective": _plus(progress.objective, kept_objective),
+            "bound": _plus(progress.bound, kept_bound),
+            "zones_planned": progress.zones_planned + len(kept),
+            "zones_proven": progress.zones_proven + sum(result.status == "optimal" for result in kept),
+            "zones": problem.zone_count,
+        }
+        if on_progress:
+            on_progress(progress.model_copy(update=whole))
+
+    rest = Plan(status="optimal", objective=0, bound=0)
+    if changed := {place.zone for place in problem.localities} - kept_zones:
+        rest = solve(problem.only(changed, totals=True), on_progress=report, **options)
+    kept_ids = {place.id for place in problem.localities if place.zone in kept_zones}
+    layout = _joined(_layout_in(earlier_plan), kept_ids, _layout_in(rest))
+    fields: dict[str, Any] = {
+        "bound": _plus(rest.bound, kept_bound),
+        "zones": sorted([*kept, *rest.zones], key=lambda result: result.zones),
+        "stages": [
+            stage.model_copy(update={"objective": _plus(stage.objective, kept_objective)}) for stage in rest.stages
+        ],
+    }
+    if rest.found:
+        layout = _checked(problem, layout)
+        bound = min(fields["bound"] or 0, objective := layout.objective or 0)
+        fields |= dict(layout) | {"bound": bound, "status": status_of(objective, bound)}
+    elif layout.assignments:
+        planned = {place.zone for place in problem.localities if place.id in layout.assignments}
+        fields["partial"] = _checked(problem.only(planned, totals=False), layout)
+    return rest.model_copy(update=fields)
+
+
+class _Zones:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.rows: dict[str, list[int]] = defaultdict(list)
+        for code in sorted(problem.position):
+            self.rows[problem.localities[problem.position[code]].zone].append(problem.position[code])
+        self.common_rules = problem.rules.model_dump(exclude={level: {"zones", "per_zone"} for level in LEVELS})
+
+    def facts(self, zone: str) -> tuple[Any, ...]:
+        """All that the zone's best plan depends on."""
+        problem, rows = self.problem, self.rows[zone]
+        places, inside = problem.localities, set(rows)
+        return (
+            self.common_rules,
+            [problem.rules.level(level).range_in(zone) for level in LEVELS],
+            [places[row].model_dump(exclude=NOT_COMPARED) for row in rows],
+            problem.travel(np.array(rows)[:, None], rows).tobytes(),
+            [{places[end].id for end in problem.no_transit_from.get(row, ()) if end in inside} for row in rows],
+        )
+
+
+def _layout_in(plan: Plan) -> Layout:
+    return plan if plan.found else plan.partial or Layout()
+
+
+def _joined(earlier: Layout, kept_ids: set[str], fresh: Layout) -> Layout:
+    kept = {code: sites for code, sites in earlier.assignments.items() if code in kept_ids}
+    return Layout(
+        centres=sorted([*kept_ids.intersection(earlier.centres), *fresh.centres]),
+        extensions=sorted([*kept_ids.intersection(earlier.extensions), *fresh.extensions]),
+        assignments=dict(sorted((kept | fresh.assignments).items())),
+    )
+
+
+def _checked(problem: Problem, layout: Layout) -> Layout:
+    if breaches := broken_rules(problem, layout):
+        raise BrokenPlanError(breaches[0].render(TEXTS))
+    return layout.model_copy(update={"objective": objective_of(problem, layout)})
+
+
+def _plus(value: float | None, more: float) -> float | None:
+    return None if value is None else value + more
