@@ -1,0 +1,1 @@
+"""Where travel times and public transport connections come from. No Django and no database."""

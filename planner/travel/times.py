@@ -1,0 +1,116 @@
+"""What the rest of the application asks of travel: a problem's times, their source, and the roads of a route."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from optimization.travel import Estimate, Matrix
+from planner.territories.models import Territory
+from planner.travel.calculations import TIMES, TRANSIT, calculations, covers, in_use, refresh
+from planner.travel.models import Calculation
+from planner.travel.sources.islands import islands_of
+from planner.travel.sources.places import Line, Place, Point, SourceError, points_of, rows_by_zone
+
+__all__ = ["Travel", "estimated", "refresh", "road_lines", "travel_for"]
+
+logger = logging.getLogger(__name__)
+
+Key = TypeVar("Key")
+
+
+class Travel(NamedTuple):
+    fields: dict[str, Any]  # all of a `Problem` but its rules
+    source: dict[str, Any]  # JSON to keep with the result: `{"times": ..., "transit": ... or None}`
+
+
+def estimated(territory: Territory, localities: Sequence[dict[str, Any]]) -> Travel:
+    """The territory's estimate, whatever source it uses. Enough to validate a scenario, and never out of date."""
+    islands = islands_of(points_of(_places(localities)))
+    return Travel(
+        {
+            "localities": [locality | {"island": island} for locality, island in zip(localities, islands, strict=True)],
+            "estimate": territory.travel_estimate,
+        },
+        {"times": {"source": "estimate", "options": territory.travel_estimate}, "transit": None},
+    )
+
+
+def travel_for(
+    territory: Territory,
+    localities: Sequence[dict[str, Any]],
+    *,
+    between_zones: bool,
+    max_minutes: float | None = None,
+) -> Travel:
+    """Travel between `localities`, which are those of a problem file. Raises `ValidationError` if it is out of date.
+
+    `max_minutes` keeps out of `no_transit` the pairs that are beyond reach anyway.
+    """
+    (fields, source), places = estimated(territory, localities), _places(localities)
+    groups = rows_by_zone(["" if between_zones else place.zone for place in places])
+    codes = {zone: [places[row].code for row in rows] for zone, rows in groups.items()}
+    tables: dict[str, Matrix] = {}
+    if times := _up_to_date(territory, TIMES, places):
+        tables = {zone: times.between(members, members) for zone, members in codes.items()}
+        if any(np.isnan(table).any() for table in tables.values()):
+            text = _("Times between zones were not computed. Ask for them under “Travel times”.")
+            raise ValidationError({"territory": text})
+        del fields["estimate"]
+        fields |= {"minutes": tables[""]} if between_zones else {"minutes_by_zone": tables}
+        source["times"] = times.description()
+    if transit := _up_to_date(territory, TRANSIT, places):
+        fields["no_transit"], source["transit"] = [], transit.description()
+        for zone, members in codes.items():
+            cut = ~connected(transit, members)
+            if max_minutes is not None:
+                points, estimate = points_of(places)[groups[zone]], Estimate.from_dict(territory.travel_estimate)
+                cut &= (tables[zone] if times else estimate.minutes(points[:, None], points)) <= max_minutes
+            fields["no_transit"] += [(members[start], members[end]) for start, end in np.argwhere(cut).tolist()]
+    return Travel(fields, source)
+
+
+def connected(transit: Calculation, codes: Sequence[str]) -> np.ndarray:
+    """Which pairs meet the rule on daily connections."""
+    enough = transit.between(codes, codes) >= transit.options["min_connections"]
+    return enough & enough.T if transit.options["both_ways"] else enough
+
+
+def road_lines(
+    territory: Territory, source: Mapping[str, Any] | None, routes: Mapping[Key, Sequence[Point]]
+) -> dict[Key, Line]:
+    """The roads through each route's points, if the source of its times (`Travel.source`) still has them.
+
+    A route that cannot be traced is left out. This may take long, so call it on a worker.
+    """
+    from planner.travel.sources import osrm, road_times
+    from planner.travel.sources.road_network import RoadNetwork
+
+    times = (source or {}).get("times", {})
+    try:
+        if routes and times.get("source") == "osrm" and settings.OSRM_URL:
+            return osrm.Server(settings.OSRM_URL).lines(routes)
+        if routes and times.get("source") == "roads":
+            file = territory.travel_files.filter(prepared=True, digest=times["files"][0]["digest"]).first()
+            return road_times.lines(RoadNetwork.from_bytes(file.read()), routes) if file else {}
+    except SourceError as error:
+        logger.warning("Routes are drawn straight: %s", error)
+    return {}
+
+
+def _places(localities: Sequence[dict[str, Any]]) -> list[Place]:
+    return [Place(item["id"], item.get("name", ""), item["zone"], item["lon"], item["lat"]) for item in localities]
+
+
+def _up_to_date(territory: Territory, subject: str, places: list[Place]) -> Calculation | None:
+    if any(calculation.active for calculation in calculations(territory, subject).defer("places")):
+        text = _("Travel times or connections are being computed. Run this when they are ready.")
+    elif (current := in_use(territory, subject)) is None or covers(current, places):
+        return current
+    else:
+        text = _("The freguesias have changed since travel was computed. Open “Travel times” to bring it up to date.")
+    raise ValidationError({"territory": text})
