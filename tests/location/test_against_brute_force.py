@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.random_problems import mixed_problem
+from benchmarks.location.random_problems import mixed_problem
 from optimization.location import Problem, broken_rules, solve
 from optimization.location.area_builder import build_area, rows_by_area
 from optimization.location.control import Control

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from benchmarks.random_problems import mixed_problem
+from benchmarks.location.random_problems import mixed_problem
 from optimization.files import InputError
 from optimization.location import Problem, broken_rules, solve
 from optimization.location.study import METHODS

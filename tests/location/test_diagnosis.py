@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from benchmarks.random_problems import mixed_problem
+from benchmarks.location.random_problems import mixed_problem
 from optimization.location import TEXTS, Problem, broken_rules, solve
 from optimization.location.diagnosis.ladders import ladders_for
 from tests.location.brute_force import best_objective

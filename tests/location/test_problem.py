@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.random_problems import mixed_problem
+from benchmarks.location.random_problems import mixed_problem
 from optimization.files import InputError
 from optimization.location import Problem
 from optimization.location.plan import merged

@@ -5,8 +5,8 @@ import runpy
 
 import pytest
 
-from benchmarks.instances import real_problems
-from benchmarks.random_problems import mixed_problem
+from benchmarks.location.instances import real_problems
+from benchmarks.location.random_problems import mixed_problem
 from optimization.location import Problem, solve
 
 
