@@ -74,7 +74,8 @@ def refresh(territory: Territory) -> None:
     for subject in subjects:
         with transaction.atomic():
             current, newest = in_use(territory, subject), calculations(territory, subject).first()
-            if current and newest and not (newest.active or covers(current, places) or _failed_for(newest, places)):
+            pending = newest and newest.computed_at is None and (newest.active or _failed_for(newest, places))
+            if current and not pending and not covers(current, places):
                 _queue(territory, subject, current.source, current.options, list(current.files.all()), places)
 
 

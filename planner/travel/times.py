@@ -107,7 +107,7 @@ def _places(localities: Sequence[dict[str, Any]]) -> list[Place]:
 
 
 def _up_to_date(territory: Territory, subject: str, places: list[Place]) -> Calculation | None:
-    if any(calculation.active for calculation in calculations(territory, subject).defer("places")):
+    if any(request.active for request in calculations(territory, subject).filter(computed_at=None)):
         text = _("Travel times or connections are being computed. Run this when they are ready.")
     elif (current := in_use(territory, subject)) is None or covers(current, places):
         return current

@@ -4,6 +4,7 @@ import { cssValue, element, latLng } from "./elements.js";
 // Legs bow to one side, so that the way out and the way back never hide each other.
 const BOW = 0.05;
 const POINTS_PER_LEG = 12;
+const STRETCH_METRES = 5000;
 const SHORTEST_LEG_WITH_ARROW = 44;
 
 export class Routes {
@@ -17,11 +18,8 @@ export class Routes {
     const renderer = L.svg({ pane: "shadowPane", padding: 0.4 });
     const timesDriven = new Map();
     for (const { geometry, properties } of features) {
-      const legs = geometry.coordinates.slice(1).map((end, index) => {
-        const key = `${geometry.coordinates[index]} ${end}`;
-        timesDriven.set(key, (timesDriven.get(key) ?? 0) + 1);
-        return bowed(map, latLng(geometry.coordinates[index]), latLng(end), BOW * timesDriven.get(key) ** 0.8);
-      });
+      const followsRoads = geometry.coordinates.length > properties.stops.length + 2;
+      const legs = followsRoads ? stretches(geometry.coordinates) : bowedLegs(map, geometry.coordinates, timesDriven);
       const route = { ...properties, legs, className: `route-${properties.colour}` };
       const draw = (style) => L.polyline(legs.flat(), { renderer, bubblingMouseEvents: false, ...style });
       const casing = draw({ color: "#fff", weight: 6, opacity: 0.55 });
@@ -62,9 +60,10 @@ export class Routes {
     const pixel = (point) => this.map.project(point);
     for (const route of this.#routes.values()) {
       for (const leg of this.isShown(route) ? route.legs : []) {
-        const middle = leg[POINTS_PER_LEG / 2];
-        const { x, y } = pixel(leg.at(-1)).subtract(pixel(leg[0]));
-        if (Math.hypot(x, y) < SHORTEST_LEG_WITH_ARROW || !view.contains(middle)) continue;
+        const half = Math.floor(leg.length / 2);
+        const middle = leg[half];
+        if (pixel(leg.at(-1)).distanceTo(pixel(leg[0])) < SHORTEST_LEG_WITH_ARROW || !view.contains(middle)) continue;
+        const { x, y } = pixel(leg[half + 1] ?? middle).subtract(pixel(leg[half - 1]));
         const arrow = element("span", `symbol arrow ${route.className}`);
         arrow.style.rotate = `${Math.atan2(y, x)}rad`;
         const icon = L.divIcon({ html: arrow, className: "pin", iconSize: [14, 14] });
@@ -72,6 +71,30 @@ export class Routes {
       }
     }
   }
+}
+
+// A line along roads is drawn as it is, in stretches that each get an arrow.
+function stretches(coordinates) {
+  const [first, ...rest] = coordinates.map((point) => L.latLng(latLng(point)));
+  const all = [[first]];
+  let metres = 0;
+  for (const point of rest) {
+    if (metres > STRETCH_METRES) {
+      all.push([all.at(-1).at(-1)]);
+      metres = 0;
+    }
+    metres += point.distanceTo(all.at(-1).at(-1));
+    all.at(-1).push(point);
+  }
+  return all;
+}
+
+function bowedLegs(map, coordinates, timesDriven) {
+  return coordinates.slice(1).map((end, index) => {
+    const key = `${coordinates[index]} ${end}`;
+    timesDriven.set(key, (timesDriven.get(key) ?? 0) + 1);
+    return bowed(map, latLng(coordinates[index]), latLng(end), BOW * timesDriven.get(key) ** 0.8);
+  });
 }
 
 function bowed(map, from, to, bow) {

@@ -1,0 +1,92 @@
+"""A calculation, as the worker does it."""
+
+from typing import Any
+
+import numpy as np
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+from optimization.travel import Matrix
+from planner.imports.reading.faults import Findings, UnreadableError
+from planner.jobs import Report
+from planner.travel.calculations import TIMES, calculations, discard, refresh
+from planner.travel.models import Calculation, StoredFile, packed
+from planner.travel.sources import connections, gtfs, matrices, osm, osrm, road_times
+from planner.travel.sources.options import FeedOptions, MatrixOptions, RoadOptions
+from planner.travel.sources.places import Place, Progress, SourceError, rows_by_zone
+from planner.travel.sources.road_network import RoadNetwork
+
+
+def compute(calculation: Calculation, report: Report) -> None:
+    work = _Work(calculation, lambda phase, share: report({"phase": phase, "share": share}))
+    outcome: dict[str, Any] = {}
+    try:
+        table = work.table()
+        if not work.findings.failed:
+            summary = work.summary_of_times(table) if calculation.subject == TIMES else work.summary
+            outcome = {"table": packed(table), "summary": summary, "computed_at": timezone.now()}
+    except (SourceError, UnreadableError) as error:
+        work.findings.error(error.message.code, **error.message.values)
+    findings = [finding.model_dump() for finding in work.findings.listed()]
+    territory = calculation.territory
+    with transaction.atomic():
+        # A request that was withdrawn meanwhile has no row left to update.
+        if Calculation.objects.filter(pk=calculation.pk).update(findings=findings, **outcome) and outcome:
+            if work.prepared:
+                name, content = work.prepared
+                calculation.files.set([StoredFile.store(territory.pk, name, [content], prepared=True)])
+            discard(territory.pk, calculations(territory, calculation.subject).filter(pk__lt=calculation.pk))
+    if outcome:
+        refresh(territory)  # for localities that changed in the meantime
+
+
+class _Work:
+    def __init__(self, calculation: Calculation, progress: Progress) -> None:
+        self.source, self.options, self.progress = calculation.source, calculation.options, progress
+        self.places, self.files = [Place(*place) for place in calculation.places], list(calculation.files.all())
+        self.findings = Findings()
+        self.summary: dict[str, Any] = {}
+        self.prepared: tuple[str, bytes] | None = None
+
+    def table(self) -> Matrix:
+        if self.source == "osrm":
+            server = osrm.Server(settings.OSRM_URL)
+            return server.minutes(self.places, RoadOptions.from_dict(self.options), self.findings, self.progress)
+        self.progress("reading", None)
+        if self.source == "roads":
+            options = RoadOptions.from_dict(self.options)
+            return road_times.minutes_by_road(self._network(), self.places, options, self.findings, self.progress)
+        if self.source == "gtfs":
+            return self._connections(FeedOptions.from_dict(self.options))
+        content, self.findings = self.files[0].read(), self.findings.at(self.files[0].name)
+        if self.source == "table":
+            return matrices.read_connections(content, self.places, self.findings)
+        return matrices.read_times(content, self.places, MatrixOptions.from_dict(self.options), self.findings)
+
+    def summary_of_times(self, minutes: Matrix) -> dict[str, Any]:
+        unreachable: list[str] = []
+        for rows in rows_by_zone([place.zone for place in self.places]).values():
+            joined = np.isfinite(minutes[np.ix_(rows, rows)])
+            alone = (joined | joined.T).sum(axis=1) == 1
+            unreachable += [self.places[row].name for row in rows[alone] if len(rows) > 1]
+        told = {found.values["name"] for found in self.findings.found if found.code == "off_road"}
+        if untold := [name for name in unreachable if name not in told]:
+            self.findings.warn("cut_off", names=untold)
+        return {"unreachable": unreachable}
+
+    def _network(self) -> RoadNetwork:
+        file = self.files[0]
+        if file.prepared:
+            return RoadNetwork.from_bytes(file.read())
+        network = osm.read_roads(file.read(), self.progress)
+        self.prepared = file.name, network.to_bytes()
+        return network
+
+    def _connections(self, options: FeedOptions) -> Matrix:
+        timetable, overall = gtfs.Timetable(), self.findings
+        for file in self.files:
+            self.findings = overall.at(file.name)
+            gtfs.add_feed(timetable, file.read(), options.date, self.findings)
+        self.findings, self.summary = overall, {"trips": len(timetable.trips)}
+        return connections.count_connections(timetable, self.places, options, overall, self.progress)

@@ -1,0 +1,145 @@
+"""A territory's travel as pages and API tell it."""
+
+import csv
+import datetime
+import io
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from optimization.travel import Estimate
+from planner.formatting import number
+from planner.imports.reading.faults import Finding
+from planner.territories.models import Territory
+from planner.travel.calculations import (
+    TIMES,
+    TRANSIT,
+    between_zones_by_default,
+    calculations,
+    covers,
+    in_use,
+    places_of,
+)
+from planner.travel.models import Calculation
+from planner.travel.sources.islands import islands_of
+from planner.travel.sources.places import Place, groups_of, points_of
+from planner.travel.sources.texts import PHASES, TEXTS
+from planner.travel.times import connected
+
+
+def status_of(territory: Territory, subject: str) -> dict[str, Any]:
+    """What is in use, and under `request` any newer choice that is under way or has failed."""
+    newest, current = calculations(territory, subject).first(), in_use(territory, subject)
+    default = {"source": "estimate", "options": territory.travel_estimate} if subject == TIMES else {"source": "none"}
+    described = current.description() if current else default
+    return described | {
+        "description": describe(described),
+        "up_to_date": current is None or covers(current, places_of(territory)),
+        "findings": _findings(current) if current else [],
+        "request": _request(newest) if newest and (current is None or newest.pk > current.pk) else None,
+    }
+
+
+def describe(source: Mapping[str, Any]) -> str:
+    """A sentence for one half of `Travel.source`."""
+    options = source.get("options", {})
+    values = {key: number(value) for key, value in options.items() if isinstance(value, int | float)}
+    values["files"] = ", ".join(file["name"] for file in source.get("files", ()))
+    if "date" in options:
+        values["date"] = date_format(datetime.date.fromisoformat(options["date"]))
+    return {
+        "estimate": _(
+            "Travel times are estimates: %(base_minutes)s min, plus %(minutes_per_km)s min per km in a straight line."
+        ),
+        "matrix": _("Travel times come from the table %(files)s."),
+        "roads": _(
+            "Travel times are by car, without traffic, on the roads of %(files)s (© OpenStreetMap contributors)."
+        ),
+        "osrm": _("Travel times are by car, without traffic, from the routing server (© OpenStreetMap contributors)."),
+        "none": _("Public transport is not taken into account."),
+        "gtfs": _("Daily connections needed to reach local care: %(min_connections)s, by %(files)s on %(date)s."),
+        "table": _("Daily connections needed to reach local care: %(min_connections)s, by the table %(files)s."),
+    }[source["source"]] % values
+
+
+class Trips:
+    """Looks up trips in what is in use. Localities that changed since are left out."""
+
+    def __init__(self, territory: Territory) -> None:
+        self._estimate = Estimate.from_dict(territory.travel_estimate)
+        self._times, self.transit = in_use(territory, TIMES), in_use(territory, TRANSIT)
+        known = [calculation.row_of for calculation in (self._times, self.transit) if calculation]
+        self.places = [place for place in places_of(territory) if all(place.code in codes for codes in known)]
+        self._points, self._codes = points_of(self.places), [place.code for place in self.places]
+        self._islands = np.array([island or "" for island in islands_of(self._points)])
+
+    def starting_at(self, code: str) -> list[dict[str, Any]] | None:
+        """Nearest first. None if there is no such locality."""
+        if code not in self._codes:
+            return None
+        minutes = self._minutes(origin := self._codes.index(code))
+        rows = [row for row in np.argsort(minutes, kind="stable") if row != origin and not math.isnan(minutes[row])]
+        return [self._trip(code, self.places[row], minutes[row]) for row in rows]
+
+    def as_csv(self) -> Iterator[str]:
+        """A table that can be corrected and uploaded."""
+        yield "from,to,minutes\r\n"
+        codes = [f"'{code}" if code.startswith(tuple("=+-@\t\r")) else code for code in self._codes]
+        for rows in groups_of(self.places, between_zones_by_default(len(self.places))):
+            for origin in rows:
+                minutes, text = self._minutes(origin), io.StringIO()
+                csv.writer(text).writerows(
+                    (codes[origin], codes[row], _finite(minutes[row])) for row in rows if not math.isnan(minutes[row])
+                )
+                yield text.getvalue()
+
+    def _minutes(self, origin: int) -> np.ndarray:
+        if self._times:
+            return self._times.between([self._codes[origin]], self._codes)[0]
+        minutes = self._estimate.minutes(self._points[[origin]], self._points)
+        minutes[origin] = 0
+        return np.where(self._islands == self._islands[origin], minutes, np.inf)
+
+    def _trip(self, code: str, place: Place, minutes: float) -> dict[str, Any]:
+        trip: dict[str, Any] = {"code": place.code, "name": place.name, "minutes": _finite(minutes)}
+        if self.transit:
+            there, back = self.transit.between(pair := [code, place.code], pair)[[0, 1], [1, 0]]
+            trip |= {"connections": _finite(there), "connections_back": _finite(back)}
+            trip["connected"] = bool(connected(self.transit, pair)[0, 1])
+        return trip
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def _request(calculation: Calculation) -> dict[str, Any]:
+    findings = _findings(calculation)
+    if calculation.failed and not findings:
+        text = _("The calculation stopped unexpectedly. Try again, or tell the administrator.")
+        findings = [{"severity": "error", "code": "stopped", "place": "", "text": text}]
+    phase = calculation.progress.get("phase")
+    return {
+        "source": calculation.source,
+        "options": calculation.options,
+        "status": "failed" if calculation.failed else calculation.job_status,
+        "phase": _(PHASES[phase]) if phase and calculation.active else None,
+        "share": calculation.progress.get("share"),
+        "findings": findings,
+    }
+
+
+def _findings(calculation: Calculation) -> list[dict[str, Any]]:
+    return [
+        {
+            "severity": finding.severity,
+            "code": finding.code,
+            "place": finding.place(_),
+            "text": finding.render(TEXTS, translate=_, number=number),
+        }
+        for finding in map(Finding.model_validate, calculation.findings)
+    ]
