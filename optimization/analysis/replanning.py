@@ -22,6 +22,7 @@ from optimization.location.totals import shared_totals
 
 # Names do not enter a plan, and positions enter it only through the travel times, which are compared.
 NOT_COMPARED = {"name", "lon", "lat", "island"}
+BY_ZONE = {"zones", "per_zone"}
 
 
 def zones_are_independent(rules: Rules) -> bool:
@@ -96,7 +97,7 @@ class _Zones:
         self.rows: dict[str, list[int]] = defaultdict(list)
         for code in sorted(problem.position):
             self.rows[problem.localities[problem.position[code]].zone].append(problem.position[code])
-        self.common_rules = problem.rules.model_dump(exclude={level: {"zones", "per_zone"} for level in LEVELS})
+        self.common_rules = problem.rules.model_dump(exclude={"centre": BY_ZONE, "extension": BY_ZONE})
 
     def facts(self, zone: str) -> tuple[Any, ...]:
         """All that the zone's best plan depends on."""

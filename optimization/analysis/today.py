@@ -74,7 +74,7 @@ def evaluate_today(problem: Problem) -> Today:
             code = "R1_no_centre" if sites else "R1_no_site"
             missing[place.id] = Message(code=code, values={"place": place.label}, localities=[place.id])
             # The rule check needs everyone assigned. What it says of these stand-ins is dropped below.
-            filled[place.id] = Assignment(local=sites and sites.local, centre=place.id)
+            filled[place.id] = Assignment(local=sites.local if sites else None, centre=place.id)
     found = broken_rules(_without_decisions(problem), layout.model_copy(update={"assignments": filled}))
     of_stand_ins = ("R1_centre_closed", "R2_no_road", "R4_other_centre", "R8_no_mobile")
     real = [breach for breach in found if not (breach.code in of_stand_ins and missing.keys() & set(breach.localities))]

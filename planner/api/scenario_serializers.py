@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
@@ -6,7 +7,9 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from planner import access
+from planner.scenarios.decisions import Inventory
 from planner.scenarios.models import Run, Scenario
+from planner.scenarios.outdated import outdated_rules
 from planner.scenarios.problems import save_scenario
 from planner.territories.models import Territory
 
@@ -20,32 +23,55 @@ def merge_patch(document: Any, patch: Any) -> Any:
     return kept | {key: merge_patch(base.get(key), value) for key, value in patch.items() if value is not None}
 
 
-class VisibleTerritoryField(serializers.PrimaryKeyRelatedField[Territory]):
-    def get_queryset(self) -> QuerySet[Territory]:
-        return access.territories(access.signed_in(self.context["request"]))
-
-
-class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
-    """Documents are patches: over the defaults in a new scenario, and over the stored values in an edit."""
-
-    PATCHED = ("rules", "mobile_settings", "site_states")
-
-    url = serializers.HyperlinkedIdentityField("api:scenario-detail")
-    territory = VisibleTerritoryField(pk_field=serializers.IntegerField())
-
-    class Meta:
-        model = Scenario
-        read_only_fields = ["based_on"]
-        fields = [
-            *("id", "url", "territory", "name", "description", "rules", "site_states"),
-            *Scenario.COPIED,
-            *("based_on", "created_at", "updated_at"),
-        ]
+class StrictSerializer(serializers.Serializer[Any]):
+    """A misspelt field is refused rather than ignored."""
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping) and (unknown := sorted(data.keys() - self.fields.keys())):
             raise serializers.ValidationError({key[:60]: [_("Unknown field.")] for key in unknown[:20]})
         return super().to_internal_value(data)
+
+
+class VisibleRunField(serializers.PrimaryKeyRelatedField[Run]):
+    def get_queryset(self) -> QuerySet[Run]:
+        return access.runs(access.signed_in(self.context["request"]))
+
+
+class StartSerializer(StrictSerializer):
+    builds_on = VisibleRunField(pk_field=serializers.IntegerField(), required=False, allow_null=True)
+
+
+class VisibleTerritoryField(serializers.PrimaryKeyRelatedField[Territory]):
+    def get_queryset(self) -> QuerySet[Territory]:
+        return access.territories(access.signed_in(self.context["request"]))
+
+
+class ScenarioSerializer(StrictSerializer, serializers.ModelSerializer[Scenario]):
+    """Documents are patches: over the defaults in a new scenario, and over the stored values in an edit."""
+
+    PATCHED = ("rules", "mobile_settings", "site_states", "site_decisions")
+
+    url = serializers.HyperlinkedIdentityField("api:scenario-detail")
+    territory = VisibleTerritoryField(pk_field=serializers.IntegerField())
+    outdated_rules = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Scenario
+        read_only_fields = ["based_on"]
+        fields = [
+            *("id", "url", "territory", "name", "description", "rules"),
+            *Scenario.COPIED,
+            *("outdated_rules", "based_on", "created_at", "updated_at"),
+        ]
+
+    def get_outdated_rules(self, scenario: Scenario) -> list[str]:
+        return outdated_rules(
+            scenario, self._inventories.setdefault(scenario.territory_id, Inventory(scenario.territory))
+        )
+
+    @cached_property
+    def _inventories(self) -> dict[int, Inventory]:
+        return {}
 
     def validate_territory(self, territory: Territory) -> Territory:
         if isinstance(self.instance, Scenario) and territory != self.instance.territory:
@@ -69,5 +95,5 @@ class RunSerializer(serializers.ModelSerializer[Run]):
         fields = [
             *("id", "url", "scenario", "status", "cancel_requested", "failure", "progress", "summary"),
             *("population_year", "method", "seconds", "seed", "software_version"),
-            *("attempts", "created_at", "started_at", "finished_at"),
+            *("travel_source", "builds_on", "reused_zones", "attempts", "created_at", "started_at", "finished_at"),
         ]

@@ -3,6 +3,7 @@
 from typing import Any, TypeVar
 
 from django.db.models import Model, QuerySet
+from django.http import HttpResponse
 from django.utils.translation import gettext as _
 from rest_framework import status, viewsets
 from rest_framework.decorators import action
@@ -14,13 +15,13 @@ from rest_framework.reverse import reverse
 from planner import access
 from planner.access import signed_in
 from planner.api.errors import ConflictError
-from planner.api.scenario_serializers import RunSerializer, ScenarioSerializer
-from planner.api.views import GEOJSON
+from planner.api.scenario_serializers import RunSerializer, ScenarioSerializer, StartSerializer
 from planner.scenarios import runs
-from planner.scenarios.geojson import run_geojson
+from planner.scenarios.geojson import run_map
 from planner.scenarios.models import Run, Scenario
 from planner.scenarios.results import Offer, Result
 from planner.scenarios.timetables import timetable
+from planner.territories.drawings import geojson_response
 
 Row = TypeVar("Row", bound=Model)
 
@@ -38,6 +39,10 @@ def _accepted(request: Request, run: Run) -> Response:
     return Response(data, status.HTTP_202_ACCEPTED, headers={"Location": data["url"]})
 
 
+def _with_source(result: Result, **answer: Any) -> Response:
+    return Response(answer | {"travel_source": result.run.travel_source})
+
+
 class ScenarioViewSet(viewsets.ModelViewSet[Scenario]):
     serializer_class = ScenarioSerializer
     http_method_names = ["get", "post", "patch", "delete", "head", "options"]
@@ -47,7 +52,9 @@ class ScenarioViewSet(viewsets.ModelViewSet[Scenario]):
 
     @action(detail=True, methods=["post"], url_path="runs", url_name="runs")
     def start(self, request: Request, pk: str) -> Response:
-        return _accepted(request, runs.start_run(self.get_object(), signed_in(request)))
+        scenario, asked = self.get_object(), StartSerializer(data=request.data, context={"request": request})
+        asked.is_valid(raise_exception=True)
+        return _accepted(request, runs.start_run(scenario, signed_in(request), **asked.validated_data))
 
 
 class RunViewSet(viewsets.ReadOnlyModelViewSet[Run]):
@@ -80,17 +87,23 @@ class RunViewSet(viewsets.ReadOnlyModelViewSet[Run]):
 
     @action(detail=True)
     def localities(self, request: Request, pk: str) -> Response:
-        return Response({"localities": self._result().localities})
+        result = self._result()
+        return _with_source(result, localities=result.localities)
+
+    @action(detail=True)
+    def changes(self, request: Request, pk: str) -> Response:
+        result = self._result()
+        return _with_source(result, changes=result.changes)
 
     @action(detail=True)
     def routes(self, request: Request, pk: str) -> Response:
-        if (found := timetable(self._result())) is None:
+        if (found := timetable(result := self._result())) is None:
             raise NotFound(_("The run ended without a plan."))
-        return Response(found)
+        return _with_source(result, **found)
 
     @action(detail=True)
-    def geojson(self, request: Request, pk: str) -> Response:
-        return Response(run_geojson(self._result()), content_type=GEOJSON)
+    def geojson(self, request: Request, pk: str) -> HttpResponse:
+        return geojson_response(request._request, run_map(self._result()))
 
     @action(detail=True)
     def conflicts(self, request: Request, pk: str) -> Response:
@@ -98,11 +111,12 @@ class RunViewSet(viewsets.ReadOnlyModelViewSet[Run]):
             url = reverse("api:run-remedy", args=[pk, offer.number], request=request)
             return {"url": url, "text": offer.text, "rules": offer.remedy.rules, "site_states": offer.remedy.sites}
 
+        result = self._result()
         found = [
             {"zones": obstacle.zones, "reasons": obstacle.reasons, "remedies": list(map(remedy, obstacle.offers))}
-            for obstacle in self._result().obstacles
+            for obstacle in result.obstacles
         ]
-        return Response({"conflicts": found})
+        return _with_source(result, conflicts=found)
 
     @action(detail=True, methods=["post"], url_path=r"remedies/(?P<number>[0-9]{1,9})")
     def remedy(self, request: Request, pk: str, number: str) -> Response:

@@ -11,6 +11,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from optimization import location, routing
+from optimization.analysis.replanning import replan, reusable_zones
 from optimization.location.check import objective_of
 from optimization.location.plan import Conflict, Layout, Plan
 from optimization.location.problem import Problem
@@ -18,11 +19,13 @@ from planner import __version__
 from planner.scenarios.heartbeat import Heartbeat
 from planner.scenarios.models import Run
 from planner.scenarios.results import Result
+from planner.travel.times import road_lines
 
 logger = logging.getLogger(__name__)
 
 # Routing gets this share of the search's time limit, on top of it.
 ROUTING_TIME_SHARE = 0.3
+FINDINGS = ("plan", "reused_zones", "mobile_service", "route_lines")
 
 
 @cache
@@ -54,7 +57,7 @@ def execute(run_id: int) -> None:
     with Heartbeat(run) as heartbeat:
         try:
             for _step in _steps(run, heartbeat):  # what one step found is kept even if the next one fails
-                ending = {"plan": run.plan, "mobile_service": run.mobile_service, "summary": Result(run).summary()}
+                ending = {name: getattr(run, name) for name in FINDINGS} | {"summary": Result(run).summary()}
             ending["status"] = Run.Status.CANCELLED if heartbeat.should_stop() else Run.Status.FINISHED
         except Exception:
             logger.exception("Run %s failed", run_id)
@@ -63,7 +66,7 @@ def execute(run_id: int) -> None:
 
 
 def _steps(run: Run, heartbeat: Heartbeat) -> Iterator[None]:
-    """Fill in the run's plan and then its mobile service, yielding after each."""
+    """Fill in the run's plan, its mobile service and its routes' roads, yielding after each."""
     heartbeat.enter_phase("compiling")
     prepare_solvers()
     problem = Problem.from_dict(run.problem.document)
@@ -83,23 +86,34 @@ def _steps(run: Run, heartbeat: Heartbeat) -> Iterator[None]:
         should_stop=heartbeat.should_stop,
     ).to_dict()
     yield
+    result = Result(run)
+    points = {str(number): [(lon, lat) for lon, lat in result.route_line(number)] for number in result.routes}
+    if not heartbeat.should_stop() and (lines := road_lines(run.scenario.territory, run.travel_source, points)):
+        run.route_lines = lines
+        yield
 
 
 def _locate(run: Run, problem: Problem, heartbeat: Heartbeat) -> Plan:
     if run.given_plan is not None:
         return _evaluate(problem, Layout.model_validate(run.given_plan))
     heartbeat.enter_phase("searching")
-    plan = location.solve(
-        problem,
-        method=run.method,  # type: ignore[arg-type]
-        seconds=run.seconds,
-        seed=run.seed,
-        on_progress=heartbeat.report,
-        should_stop=heartbeat.should_stop,
-    )
+    options: dict[str, Any] = {"method": run.method, "seconds": run.seconds, "seed": run.seed}
+    options |= {"on_progress": heartbeat.report, "should_stop": heartbeat.should_stop}
+    earlier = _earlier_result(run)
+    if earlier and earlier.plan and (kept := reusable_zones(problem, earlier.problem, earlier.plan)):
+        plan = replan(problem, earlier.plan, kept, **options)
+        run.reused_zones = sorted(zone for result in kept for zone in result.zones)
+    else:
+        plan = location.solve(problem, **options)
     if plan.found and (breaches := location.broken_rules(problem, plan)):
         raise RuntimeError(f"the solver's plan breaks a rule: {breaches[0]}")
     return plan
+
+
+def _earlier_result(run: Run) -> Result | None:
+    """Another version's proofs may be of other rules, so they are not built on."""
+    earlier = Run.objects.filter(pk=run.builds_on_id or 0, software_version=__version__).select_related("problem")
+    return next(map(Result, earlier), None)
 
 
 def _evaluate(problem: Problem, given: Layout) -> Plan:

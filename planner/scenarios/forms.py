@@ -12,8 +12,10 @@ from django.utils.translation import gettext as _
 from optimization.location.rules import DEFAULT_RULES, LEVELS, Level
 from optimization.routing import ARTICLE_SETTINGS, PRACTICAL_SETTINGS, MobileSettings
 from optimization.routing.settings import DAY_MINUTES
+from planner.scenarios.decisions import Inventory
 from planner.scenarios.fields import NumberField
-from planner.scenarios.models import Scenario
+from planner.scenarios.models import CentreEquipment, Scenario
+from planner.scenarios.outdated import without_outdated_rules
 from planner.scenarios.problems import save_scenario
 from planner.scenarios.questions import SECTIONS, Question, assumptions_in, read_answer
 from planner.scenarios.wording import exceptions_of
@@ -27,6 +29,8 @@ class ScenarioForm(forms.Form):
 
     def __init__(self, scenario: Scenario, data: Any = None) -> None:
         super().__init__(data)
+        self.inventory = Inventory(scenario.territory)
+        scenario, self.outdated = without_outdated_rules(scenario, self.inventory)
         self.scenario = scenario
         self.fields.update({question.path: copy.deepcopy(question.field) for question in QUESTIONS})
         answers = _answers_of(scenario)
@@ -34,6 +38,22 @@ class ScenarioForm(forms.Form):
         self.assumed = assumptions_in(answers)
         self._offer_years()
         self._offer_exceptions()
+        self._offer_todays_network()
+        self._offer_equipment()
+
+    def _offer_todays_network(self) -> None:
+        paths = ("keep_existing_sites", "rules.max_closures", "rules.max_openings")
+        has_limits = any(self.initial[path] is not None for path in paths[1:])
+        if not (self.inventory.existing or has_limits):
+            for path in paths:
+                del self.fields[path]
+
+    def _offer_equipment(self) -> None:
+        if self.inventory.equipment:
+            known = [choice for choice in CentreEquipment.choices if self.inventory.knows_equipment(choice[0])]
+            self.fields["centre_equipment"].choices = known  # type: ignore[attr-defined]
+        else:
+            del self.fields["centre_equipment"]
 
     def _offer_years(self) -> None:
         years = [(year, str(year)) for year in self.scenario.territory.population_years()]
@@ -55,13 +75,9 @@ class ScenarioForm(forms.Form):
             return [self[question.path] for question in questions if question.path in self.fields]
 
         for section in SECTIONS:
-            more = shown(section.more)
-            yield {
-                "about": section,
-                "fields": shown(section.questions),
-                "more": more,
-                "open": any(f.errors for f in more),
-            }
+            fields, more = shown(section.questions), shown(section.more)
+            if fields:
+                yield {"about": section, "fields": fields, "more": more, "open": any(f.errors for f in more)}
 
     def presets(self) -> list[tuple[str, str]]:
         """Each preset's name, and what it would put in the fields."""
@@ -142,7 +158,6 @@ def _answers_of(scenario: Scenario) -> dict[str, Any]:
         "description": scenario.blurb,
         "allow_mobile": rules["mobile"] is not None,
         "rules": rules | {"mobile": rules["mobile"] or DEFAULT_RULES.to_dict()["mobile"]},
-        "site_states": copy.deepcopy(scenario.site_states),
         "exceptions": None,
     }
 
@@ -159,6 +174,10 @@ def _drop_exception(answers: dict[str, Any], key: str) -> None:
             del answers["rules"][level]["zones"][zone]
         case ["site", level, code]:
             del answers["site_states"][code][level]
+        case ["zones", level]:
+            answers["rules"][level]["zones"] = {}
+        case ["sites"]:
+            answers["site_states"] = {}
         case ["demand", level]:
             answers["rules"][level]["max_demand"] = None
         case _:

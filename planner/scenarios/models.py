@@ -33,11 +33,28 @@ class Method(models.TextChoices):
     EXACT = "exact", _("Exact method only")
 
 
+class CentreEquipment(models.TextChoices):
+    """What a locality must have to get a new centre (rule R9)."""
+
+    ANYWHERE = "", _("In any freguesia")
+    EITHER = "either", _("Only where there is a school or social equipment")
+    BOTH = "both", _("Only where there are both a school and social equipment")
+    SCHOOL = "school", _("Only where there is a school")
+    SOCIAL = "social", _("Only where there is social equipment")
+
+
 class Brief(models.Model):
     """The choices that a run copies from its scenario as they are."""
 
-    COPIED = ("population_year", "mobile_settings", "given_plan", "method", "seconds", "seed")
+    COPIED = (
+        *("site_states", "site_decisions", "keep_existing_sites", "centre_equipment"),
+        *("population_year", "mobile_settings", "given_plan", "method", "seconds", "seed"),
+    )
 
+    site_states = models.JSONField(default=dict, blank=True)  # {locality code: {level: state}}
+    site_decisions = models.JSONField(default=dict, blank=True)  # {locality code: what becomes of today's site}
+    keep_existing_sites = models.BooleanField(default=False)  # those that have no decision
+    centre_equipment = models.CharField(max_length=16, choices=CentreEquipment, blank=True)
     population_year = models.PositiveSmallIntegerField(null=True, blank=True)  # None is the latest
     mobile_settings = models.JSONField(default=default_mobile_settings)
     given_plan = models.JSONField(null=True, blank=True)  # sites and assignments to evaluate, in place of a search
@@ -61,7 +78,6 @@ class Scenario(Brief):
     name = models.CharField(max_length=LONGEST_NAME)
     description = models.TextField(max_length=LONGEST_DESCRIPTION, blank=True)
     rules = models.JSONField(default=default_rules)
-    site_states = models.JSONField(default=dict, blank=True)  # {locality code: {level: state}}
     based_on = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
     updated_at = models.DateTimeField(auto_now=True)
 
@@ -84,6 +100,17 @@ class Scenario(Brief):
         return pgettext("example", self.description) if self.description else ""
 
 
+class FrozenBoundaries(models.Model):
+    """A territory's boundaries as some runs saw them. Runs share one copy for as long as they stay the same."""
+
+    digest = models.CharField(max_length=64, primary_key=True)
+    territory = models.ForeignKey(Territory, models.CASCADE, related_name="frozen_boundaries")
+    compressed = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.digest
+
+
 class Run(Brief):
     class Status(models.TextChoices):
         QUEUED = "queued", _("Waiting")
@@ -97,12 +124,18 @@ class Run(Brief):
         WORKER_LOST = "worker_lost", _("The worker stopped on every attempt, perhaps for lack of memory.")
 
     ACTIVE = (Status.QUEUED, Status.RUNNING)
-    DOCUMENTS = ("zone_names", "given_plan", "plan", "mobile_service")
+    DOCUMENTS = (
+        *("zone_names", "site_states", "site_decisions", "given_plan"),
+        *("plan", "mobile_service", "route_lines"),
+    )
 
     scenario = models.ForeignKey(Scenario, models.CASCADE, related_name="runs")
     zone_names = models.JSONField()
     credits = models.TextField(blank=True)
     software_version = models.CharField(max_length=32)
+    boundaries = models.ForeignKey(FrozenBoundaries, models.RESTRICT, null=True, blank=True, related_name="runs")
+    travel_source = models.JSONField(null=True, blank=True)
+    builds_on = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
 
     status = models.CharField(max_length=16, choices=Status, default=Status.QUEUED, db_index=True)
     attempts = models.PositiveSmallIntegerField(default=0)
@@ -116,6 +149,8 @@ class Run(Brief):
 
     plan = models.JSONField(null=True, blank=True)
     mobile_service = models.JSONField(null=True, blank=True)
+    route_lines = models.JSONField(default=dict, blank=True)  # {route number: [[lon, lat], ...]}, along roads
+    reused_zones = models.JSONField(default=list, blank=True)  # those whose plans came from `builds_on`
     summary = models.JSONField(null=True, blank=True)  # the headline figures, so that lists need not read the plan
 
     class Meta:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import pydantic
 from django.core.exceptions import ValidationError
@@ -12,19 +12,28 @@ from django.utils.translation import gettext as _
 from optimization.files import FAULTS_SHOWN, InputError, Record
 from optimization.location.plan import Layout
 from optimization.location.problem import Problem, SiteState
-from optimization.location.rules import LEVELS, Level, Rules
+from optimization.location.rules import LEVELS, Hierarchy, Level, Rules
 from optimization.routing.settings import MobileSettings
+from planner.scenarios.decisions import Decision, Inventory, is_equipped, possible_decisions, states_for
 from planner.scenarios.models import Scenario
+from planner.travel import times
+
+MOST_WITH_ALL_PAIRS = 500
 
 
 class _SiteStates(Record):
     site_states: dict[str, dict[Level, SiteState]]
 
 
+class _SiteDecisions(Record):
+    site_decisions: dict[str, Decision]
+
+
 def save_scenario(scenario: Scenario) -> Scenario:
     """Store a scenario that can be run, with its documents spelled out in full. Raises `ValidationError`."""
     scenario.full_clean(exclude=["rules", "mobile_settings"])
-    rules = build_problem(scenario).rules
+    localities, rules = _localities_and_rules(scenario)
+    _problem(times.estimated(scenario.territory, localities), rules)  # saving need not wait for the real times
     scenario.rules = rules.model_dump(mode="json")
     for level in LEVELS:  # a null here would read as "remove" if a client sent it back
         scenario.rules[level]["zones"] = {
@@ -43,32 +52,71 @@ def population_year(scenario: Scenario) -> int | None:
     return scenario.territory.latest_year() if scenario.population_year is None else scenario.population_year
 
 
-def build_problem(scenario: Scenario) -> Problem:
+class Posed(NamedTuple):
+    problem: Problem
+    travel_source: dict[str, Any]
+
+
+def pose(scenario: Scenario) -> Posed:
+    """The problem with the territory's own travel times. Raises `ValidationError`, also while those are out of date."""
+    localities, rules = _localities_and_rules(scenario)
+    between_zones = rules.cross_zones or bool(scenario.mobile_settings.get("cross_zones"))
+    # A remedy may raise the reach, so pairs beyond it keep their lack of transport unless they would be too many.
+    too_many = between_zones and len(localities) > MOST_WITH_ALL_PAIRS
+    travel = times.travel_for(
+        scenario.territory, localities, between_zones=between_zones, max_minutes=rules.max_minutes if too_many else None
+    )
+    return Posed(_problem(travel, rules), travel.source)
+
+
+def _problem(travel: times.Travel, rules: Rules) -> Problem:
+    with _faults_of("rules"):
+        return Problem.from_dict(travel.fields | {"rules": rules})
+
+
+def _localities_and_rules(scenario: Scenario) -> tuple[list[dict[str, Any]], Rules]:
     with _faults_of("rules"):
         rules = Rules.from_dict(scenario.rules)
-    with _faults_of("site_states"):
-        states = _SiteStates.from_dict({"site_states": scenario.site_states}).site_states
-    localities = _localities(scenario)
+    inventory, localities = Inventory(scenario.territory), _localities(scenario)
     codes = {locality["id"] for locality in localities}
-    _refuse_codes("site_states", states.keys() - codes, _("No freguesia of this territory has the code %(code)s."))
+    states = _site_states(scenario, inventory, rules.hierarchy, codes)
     if scenario.given_plan is not None:
         _check_given_plan(scenario.given_plan, codes)
-    with _faults_of("rules"):
-        return Problem.from_dict(
-            {
-                "localities": [locality | states.get(locality["id"], {}) for locality in localities],
-                "estimate": scenario.territory.travel_estimate,
-                "rules": rules,
-            }
-        )
+    for locality in localities:
+        locality |= states[locality["id"]] | {"existing": inventory.existing.get(locality["id"])}
+    return localities, rules
 
 
-def site_states_of(problem: Problem) -> dict[str, dict[Level, SiteState]]:
-    return {
-        place.id: states
-        for place in problem.localities
-        if (states := {level: place.state(level) for level in LEVELS if place.state(level) != "candidate"})
-    }
+def _site_states(
+    scenario: Scenario, inventory: Inventory, hierarchy: Hierarchy, codes: set[str]
+) -> dict[str, dict[Level, SiteState]]:
+    """A locality's own `site_states` come first, then the decision on its site, then the rule on equipment."""
+    with _faults_of("site_states"):
+        own = _SiteStates.from_dict({"site_states": scenario.site_states}).site_states
+    _refuse_codes("site_states", own.keys() - codes, _("No freguesia of this territory has the code %(code)s."))
+    decisions = _decisions(scenario, inventory, codes)
+    if not inventory.knows_equipment(wanted := scenario.centre_equipment):
+        raise ValidationError({"centre_equipment": _("This territory lists no such equipment. Import it first.")})
+    states: dict[str, dict[Level, SiteState]] = {code: {} for code in codes}
+    for code in codes:
+        today = inventory.existing.get(code, ())
+        if wanted and "centre" not in today and not is_equipped(inventory.equipment.get(code, ()), wanted):
+            states[code]["centre"] = "never"
+        if code in decisions or (today and scenario.keep_existing_sites):
+            states[code] |= states_for(decisions.get(code, "keep"), today, hierarchy)
+        states[code] |= own.get(code, {})
+    return states
+
+
+def _decisions(scenario: Scenario, inventory: Inventory, codes: set[str]) -> dict[str, Decision]:
+    field = "site_decisions"
+    with _faults_of(field):
+        decisions = _SiteDecisions.from_dict({field: scenario.site_decisions}).site_decisions
+    _refuse_codes(field, decisions.keys() - codes, _("No freguesia of this territory has the code %(code)s."))
+    _refuse_codes(field, decisions.keys() - inventory.existing.keys(), _("The freguesia %(code)s has no site today."))
+    unfit = {code for code, chosen in decisions.items() if chosen not in possible_decisions(inventory.existing[code])}
+    _refuse_codes(field, unfit, _("%(code)s: only an extension can be upgraded, and only a centre reduced."))
+    return decisions
 
 
 def _localities(scenario: Scenario) -> list[dict[str, Any]]:
@@ -84,6 +132,9 @@ def _localities(scenario: Scenario) -> list[dict[str, Any]]:
         raise ValidationError(
             {"population_year": text % {"year": year, "place": uncounted[0], "count": len(uncounted)}}
         )
+    if unplaced := [locality["name"] for locality in localities if None in (locality["lon"], locality["lat"])]:
+        text = _("%(place)s has no position. Import boundaries or points. Freguesias without one: %(count)s.")
+        raise ValidationError({"territory": text % {"place": unplaced[0], "count": len(unplaced)}})
     return localities
 
 

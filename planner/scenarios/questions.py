@@ -13,6 +13,7 @@ from planner.scenarios.models import (
     LONGEST_DESCRIPTION,
     LONGEST_NAME,
     LONGEST_SEARCH_SECONDS,
+    CentreEquipment,
     Method,
     default_mobile_settings,
     default_rules,
@@ -155,6 +156,36 @@ _REACH = Section(
     ),
 )
 
+_TODAY = Section(
+    "today",
+    _("Today's network"),
+    _("Unless you say otherwise, the plan is drawn afresh and may close any site."),
+    (
+        _switch("keep_existing_sites", _("Keep every site as it is, except those decided one by one")),
+        _count(
+            "rules.max_closures",
+            _("Most sites closed"),
+            _("Reducing a centre counts too. With a limit, today's sites may stay however few people they serve."),
+        ),
+        _count("rules.max_openings", _("Most sites opened"), _("An upgrade counts too. Empty means no limit.")),
+    ),
+)
+
+_EQUIPMENT = Section(
+    "equipment",
+    _("Schools and social equipment"),
+    _("Monteiro and Pascoal (2005) want centres near them. Today's centres may stay wherever they are."),
+    (
+        _choice(
+            "centre_equipment",
+            _("A new health centre may open"),
+            CentreEquipment.choices,
+            required=False,
+            widget=forms.RadioSelect,
+        ),
+    ),
+)
+
 _CENTRES = Section(
     "centres",
     _("Health centres"),
@@ -285,4 +316,4 @@ _SEARCH = Section(
     ),
 )
 
-SECTIONS = (_ABOUT, _REACH, _CENTRES, _EXTENSIONS, _MOBILE, _SERVICE, _SEARCH)
+SECTIONS = (_ABOUT, _TODAY, _REACH, _CENTRES, _EQUIPMENT, _EXTENSIONS, _MOBILE, _SERVICE, _SEARCH)

@@ -1,5 +1,6 @@
 """A run's stored documents, read into what pages and API show. Sentences come out in the active language."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -10,11 +11,14 @@ from django.utils.translation import gettext, gettext_lazy
 
 from optimization import location, routing
 from optimization.analysis import Access, SiteLoad, access_of, indicators_of, site_loads
+from optimization.analysis.site_changes import KINDS, site_changes
+from optimization.analysis.today import todays_layout
 from optimization.location.plan import Layout, Plan, Remedy
 from optimization.location.problem import Problem
 from optimization.messages import Message
-from optimization.routing.service import MobileService
+from optimization.routing.service import MobileService, Route
 from planner.formatting import number
+from planner.scenarios.boundaries import frozen_boundaries
 from planner.scenarios.models import Run
 
 CARE_LABELS = {
@@ -23,6 +27,16 @@ CARE_LABELS = {
     "own_extension": gettext_lazy("Small extension of its own"),
     "nearest_site": gettext_lazy("Nearest site"),
     "unplanned": gettext_lazy("No plan"),
+}
+CHANGE_LABELS = {
+    ("centre", "closed"): gettext_lazy("Centre closes"),
+    ("extension", "closed"): gettext_lazy("Extension closes"),
+    ("centre", "downgraded"): gettext_lazy("Centre becomes an extension"),
+    ("extension", "upgraded"): gettext_lazy("Extension becomes a centre"),
+    ("centre", "opened"): gettext_lazy("New centre"),
+    ("extension", "opened"): gettext_lazy("New extension"),
+    ("centre", "kept"): gettext_lazy("Centre stays"),
+    ("extension", "kept"): gettext_lazy("Extension stays"),
 }
 CARE_OF_FALLBACK = {"extension": "own_extension", "nearest_site": "nearest_site", "keeps_extension": "site"}
 
@@ -45,6 +59,8 @@ class Obstacle:
 
 
 class Result:
+    care_labels = CARE_LABELS
+
     def __init__(self, run: Run) -> None:
         self.run = run
 
@@ -76,6 +92,43 @@ class Result:
     def sites(self) -> list[SiteLoad]:
         return site_loads(self.layout, self.access)
 
+    @cached_property
+    def boundaries(self) -> dict[str, Any]:
+        """The GeoJSON geometry of each locality that had one when the run began."""
+        return frozen_boundaries(self.run.boundaries_id)
+
+    def route_line(self, route: int) -> list[list[float]]:
+        """The longitudes and latitudes of a numbered route: along its roads if known, or else from stop to stop."""
+        if str(route) in self.run.route_lines:
+            return self.run.route_lines[str(route)]
+        found = self.routes[route]
+        codes = (found.depot, *(visit.locality for visit in found.visits), found.depot)
+        return self.problem.points[[self.problem.position[code] for code in codes]].tolist()
+
+    @cached_property
+    def routes(self) -> dict[int, Route]:
+        return {route.number: route for route in self.service.routes} if self.service else {}
+
+    @cached_property
+    def has_existing_sites(self) -> bool:
+        return any(place.existing for place in self.problem.localities)
+
+    @cached_property
+    def changes(self) -> list[dict[str, Any]]:
+        """What becomes of each of today's sites, and the new ones. Empty where today's network is not known."""
+        return [
+            {
+                "code": change.place.id,
+                "name": change.place.label,
+                "zone": change.place.zone,
+                "zone_name": self.run.zone_names[change.place.zone],
+                "level": change.level,
+                "change": change.kind,
+                "label": str(CHANGE_LABELS[change.level, change.kind]),
+            }
+            for change in (site_changes(self.problem, self.layout) if self.has_existing_sites else [])
+        ]
+
     def name_of(self, code: str) -> str:
         return self.problem.localities[self.problem.position[code]].label
 
@@ -105,6 +158,7 @@ class Result:
         centres, extensions = set(self.layout.centres), set(self.layout.extensions)
         unserved = {place.locality: place for place in self.service.unserved} if self.service else {}
         routes = {place.locality: place.routes for place in self.service.served} if self.service else {}
+        changes = {change["code"]: change for change in reversed(self.changes) if change["change"] != "kept"}
 
         def row(access: Access) -> dict[str, Any]:
             place, left = access.place, unserved.get(access.place.id)
@@ -118,8 +172,11 @@ class Result:
                 "population": place.population,
                 "hosts_centre": place.id in centres,
                 "hosts_extension": place.id in extensions,
+                "existing": list(place.existing or ()),
+                "change": changes.get(place.id, {}).get("change"),
+                "change_label": changes.get(place.id, {}).get("label", ""),
                 "care": care,
-                "care_label": str(CARE_LABELS[care]),
+                "care_label": str(self.care_labels[care]),
                 "local": access.local and access.local.id,
                 "local_name": access.local and access.local.label,
                 "local_minutes": access.local_minutes,
@@ -145,4 +202,12 @@ class Result:
             **asdict(indicators_of(self.problem, self.layout)),
             "routes": len(self.service.routes) if self.service else 0,
             "vehicles": len(self.service.vehicles) if self.service else 0,
+            "changes": self._change_counts() if self.has_existing_sites else None,
+            "today": asdict(indicators_of(self.problem, todays_layout(self.problem)))
+            if self.has_existing_sites
+            else None,
         }
+
+    def _change_counts(self) -> dict[str, int]:
+        found = Counter(change["change"] for change in self.changes)
+        return {kind: found[kind] for kind in KINDS}

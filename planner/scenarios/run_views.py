@@ -1,11 +1,9 @@
 """The pages of runs."""
 
-import unicodedata
 from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.core.paginator import Page, Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -13,15 +11,20 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
+from optimization.analysis.replanning import zones_are_independent
 from optimization.location.plan import relative_gap
+from optimization.location.rules import Rules
 from planner import access
 from planner.access import signed_in
 from planner.scenarios import runs, wording
+from planner.scenarios.decisions import Inventory
+from planner.scenarios.drift import zones_changed_since
 from planner.scenarios.models import Run
+from planner.scenarios.outdated import outdated_rules
 from planner.scenarios.results import Result
+from planner.scenarios.tables import Row, by_name, change_rows, page_of, site_rows
 from planner.scenarios.timetables import timetable
 
-ROWS_PER_PAGE = 100
 RUNS_LISTED = 10
 IMPROVEMENTS_LISTED = 8
 SLOW_PICKUP_SECONDS = 15
@@ -52,7 +55,12 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "result": result,
         "summary": run.summary,
         "timetable": timetable(result),
-        "page": _locality_page(request, result),
+        "page": page_of(request, by_name(result.localities)),
+        "site_page": page_of(request, site_rows(result)),
+        "change_page": page_of(request, change_rows(result)),
+        "changed_zones": zones_changed_since(result),
+        "outdated": outdated_rules(run.scenario, Inventory(run.scenario.territory)),
+        "can_replan": _can_replan(result),
         "stages": [(wording.STAGES[stage.name], stage) for stage in result.plan.stages] if result.plan else [],
         "asked": wording.rules_of(result),
         "history": [(other, wording.verdict_of(other)) for other in siblings],
@@ -61,24 +69,28 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "runs/result.html", context)
 
 
+def _can_replan(result: Result) -> bool:
+    if result.run.given_plan is not None or result.run.scenario.given_plan is not None or not result.layout.centres:
+        return False
+    rules = (result.problem.rules, Rules.from_dict(result.run.scenario.rules))
+    return result.problem.zone_count > 1 and all(map(zones_are_independent, rules))
+
+
 def localities(request: HttpRequest, pk: int) -> HttpResponse:
-    """The table of localities, as its search box and its pages ask for it."""
-    run = _visible(request, pk)
-    return render(request, "runs/localities.html", {"run": run, "page": _locality_page(request, Result(run))})
+    """This view and the next two give a table as its search box and its pages ask for it."""
+    return _table(request, "runs/localities.html", by_name(Result(_visible(request, pk)).localities))
 
 
-def _locality_page(request: HttpRequest, result: Result) -> Page:
-    wanted = _plain(request.GET.get("q", "").strip())
-    rows = [row for row in result.localities if wanted in _plain(f"{row['name']} {row['code']} {row['zone_name']}")]
-    rows.sort(key=lambda row: _plain(row["name"]))
-    return Paginator(rows, ROWS_PER_PAGE).get_page(request.GET.get("page"))
+def sites(request: HttpRequest, pk: int) -> HttpResponse:
+    return _table(request, "runs/sites.html", site_rows(Result(_visible(request, pk))))
 
 
-def _plain(text: str) -> str:
-    """Without case or accents, so that `fundao` finds Fundão."""
-    return "".join(
-        letter for letter in unicodedata.normalize("NFD", text.casefold()) if not unicodedata.combining(letter)
-    )
+def changes(request: HttpRequest, pk: int) -> HttpResponse:
+    return _table(request, "runs/changes.html", change_rows(Result(_visible(request, pk))))
+
+
+def _table(request: HttpRequest, template: str, rows: list[Row]) -> HttpResponse:
+    return render(request, template, {"page": page_of(request, rows), "fragment": request.path})
 
 
 def progress(request: HttpRequest, pk: int) -> HttpResponse:

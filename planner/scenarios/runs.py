@@ -1,17 +1,26 @@
 """Starting, cancelling and recovering runs. The run's row is the truth; a broker message is only a nudge."""
 
 from functools import partial
+from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from optimization.files import FAULTS_SHOWN
+from optimization.location.plan import Remedy
+from optimization.location.problem import Problem
+from optimization.location.rules import LEVELS
 from planner import __version__
 from planner.accounts.models import User
 from planner.jobs import MOST_ATTEMPTS, RESEND_AFTER, SILENCE_LIMIT, nudge
+from planner.scenarios.boundaries import freeze_boundaries
+from planner.scenarios.decisions import Inventory
 from planner.scenarios.models import LONGEST_DESCRIPTION, LONGEST_NAME, FrozenProblem, Run, Scenario
-from planner.scenarios.problems import build_problem, population_year, save_scenario, site_states_of
+from planner.scenarios.outdated import outdated_rules
+from planner.scenarios.problems import population_year, pose, save_scenario
 from planner.scenarios.results import Result
 
 EXECUTE_TASK = "alcance.execute_run"
@@ -22,9 +31,16 @@ class NoSuchRemedyError(LookupError):
 
 
 @transaction.atomic
-def start_run(scenario: Scenario, user: User | None) -> Run:
-    """Freeze the scenario and queue it. Raises `ValidationError` if its territory no longer suits it."""
-    problem = build_problem(scenario)
+def start_run(scenario: Scenario, user: User | None, *, builds_on: Run | None = None) -> Run:
+    """Freeze the scenario and queue it. Raises `ValidationError` if its territory no longer suits it.
+
+    Zones that pose the same problem as in the run `builds_on` keep the plans that they had there.
+    """
+    if builds_on and (builds_on.active or builds_on.scenario.territory_id != scenario.territory_id):
+        raise ValidationError({"builds_on": _("Choose a run of this territory that has ended.")})
+    if outdated := outdated_rules(scenario, Inventory(scenario.territory)):
+        raise ValidationError({"scenario": [_("The scenario no longer fits its territory."), *outdated[:FAULTS_SHOWN]]})
+    problem, travel_source = pose(scenario)
     run = Run.objects.create(
         **scenario.choices() | {"population_year": population_year(scenario)},
         scenario=scenario,
@@ -32,6 +48,9 @@ def start_run(scenario: Scenario, user: User | None) -> Run:
         zone_names=dict(scenario.territory.zones.values_list("code", "name")),
         credits=scenario.territory.credits,
         software_version=__version__,
+        boundaries_id=freeze_boundaries(scenario.territory),
+        travel_source=travel_source,
+        builds_on=builds_on,
     )
     FrozenProblem.objects.create(run=run, document=problem.to_dict())
     transaction.on_commit(partial(_send, run.pk))
@@ -57,17 +76,27 @@ def apply_remedy(run: Run, number: int, user: User) -> Run:
     problem = offer.remedy.apply(result.problem)
     suffix = " " + _("(adjusted)")
     scenario = Scenario(
-        **run.choices(),
+        **run.choices() | _sites_after(offer.remedy, run, problem),
         territory=run.scenario.territory,
         name=run.scenario.title.removesuffix(suffix)[: LONGEST_NAME - len(suffix)] + suffix,
         description=offer.text[:LONGEST_DESCRIPTION],
         rules=problem.rules.model_dump(mode="json"),
-        site_states=site_states_of(problem),
         based_on=run.scenario,
         created_by=user,
     )
     with transaction.atomic():
         return start_run(save_scenario(scenario), user)
+
+
+def _sites_after(remedy: Remedy, run: Run, eased: Problem) -> dict[str, Any]:
+    """Where a remedy frees a site, that locality's own states take the place of a decision, and beat general rules."""
+    states, has_general_rules = dict(run.site_states), bool(run.keep_existing_sites or run.centre_equipment)
+    for code, freed in remedy.sites.items():
+        place = eased.localities[eased.position[code]]
+        held = {level: state for level in LEVELS if (state := place.state(level)) != "candidate"}
+        states[code] = states.get(code, {}) | held | freed if has_general_rules else held
+    decisions = {code: decision for code, decision in run.site_decisions.items() if code not in remedy.sites}
+    return {"site_states": states, "site_decisions": decisions}
 
 
 def sweep_runs(*, after_restart: bool = False) -> None:

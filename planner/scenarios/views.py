@@ -2,7 +2,6 @@
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -11,7 +10,7 @@ from django.views.decorators.http import require_POST
 from planner import access
 from planner.access import signed_in
 from planner.scenarios.forms import ScenarioForm
-from planner.scenarios.models import LONGEST_NAME, Scenario
+from planner.scenarios.models import LONGEST_NAME, Run, Scenario
 from planner.scenarios.runs import start_run
 
 
@@ -40,7 +39,6 @@ def duplicate(request: HttpRequest, pk: int) -> HttpResponse:
         territory=original.territory,
         name=(_("Copy of %(name)s") % {"name": original.title})[:LONGEST_NAME],
         rules=original.rules,
-        site_states=original.site_states,
         based_on=original,
         created_by=signed_in(request),
     )
@@ -50,10 +48,11 @@ def duplicate(request: HttpRequest, pk: int) -> HttpResponse:
 def _form_page(request: HttpRequest, scenario: Scenario) -> HttpResponse:
     form = ScenarioForm(scenario, request.POST if request.method == "POST" else None)
     if form.is_valid():
-        with transaction.atomic():
-            saved = form.save()
-            if saved and "save_only" not in request.POST:
-                return redirect(start_run(saved, signed_in(request)))
+        saved = form.save()
+        if saved and "decide_sites" in request.POST:
+            return redirect("scenario-sites", saved.pk)
+        if saved and "save_only" not in request.POST:
+            return _start(request, saved)
         if saved:
             messages.success(request, _("The scenario is saved."))
             return redirect(saved.territory)
@@ -62,11 +61,24 @@ def _form_page(request: HttpRequest, scenario: Scenario) -> HttpResponse:
 
 @require_POST
 def run(request: HttpRequest, pk: int) -> HttpResponse:
+    return _start(request, _visible(request, pk))
+
+
+@require_POST
+def replan(request: HttpRequest, pk: int) -> HttpResponse:
+    """Run the scenario of run `pk` as it is now, keeping that run's plans for the zones that have not changed."""
+    earlier = get_object_or_404(access.runs(signed_in(request)), pk=pk)
+    return _start(request, earlier.scenario, earlier)
+
+
+def _start(request: HttpRequest, scenario: Scenario, builds_on: Run | None = None) -> HttpResponse:
     try:
-        return redirect(start_run(_visible(request, pk), signed_in(request)))
+        return redirect(start_run(scenario, signed_in(request), builds_on=builds_on))
     except ValidationError as error:
-        messages.error(request, " ".join(error.messages))
-        return redirect("scenario-edit", pk)
+        # The form itself lists the rules that the territory has outgrown.
+        faults = error.message_dict.get("scenario", [])[:1] or error.messages
+        messages.error(request, " ".join(faults))
+        return redirect("scenario-edit", scenario.pk)
 
 
 def delete(request: HttpRequest, pk: int) -> HttpResponse:

@@ -8,15 +8,18 @@ from django.utils.translation import gettext_lazy
 
 from optimization.location.rules import LEVELS, Level, Rules
 from planner.formatting import number, percent_at_most
+from planner.scenarios.decisions import DECISION_LABELS
 from planner.scenarios.models import Run, Scenario
-from planner.scenarios.problems import site_states_of
 from planner.scenarios.questions import SECTIONS, assumptions_in, read_answer
 from planner.scenarios.results import Result
 
+EXCEPTIONS_LISTED = 40  # of one kind; more than that share a single box in the form
 LEVEL_NAMES = {"centre": gettext_lazy("Health centres"), "extension": gettext_lazy("Extensions")}
 SITE_STATES = {
     ("centre", "open"): gettext_lazy("%(place)s must have a health centre"),
     ("centre", "never"): gettext_lazy("%(place)s may not have a health centre"),
+    ("centre", "candidate"): gettext_lazy("%(place)s is free to have a health centre or not"),
+    ("extension", "candidate"): gettext_lazy("%(place)s is free to have an extension or not"),
     ("extension", "open"): gettext_lazy("%(place)s must have an extension"),
     ("extension", "never"): gettext_lazy("%(place)s may not have an extension"),
 }
@@ -71,27 +74,39 @@ def exceptions_of(scenario: Scenario) -> dict[str, str]:
     territory = scenario.territory
     places = dict(territory.localities.values_list("code", "name")) if scenario.site_states else {}
     zones = dict(territory.zones.values_list("code", "name"))
-    found = dict(_exceptions(Rules.from_dict(scenario.rules), scenario.site_states, zones, places))
+    found = dict(_exceptions(Rules.from_dict(scenario.rules), scenario.site_states, zones, places, fold=True))
     if scenario.given_plan is not None:
         found["given_plan"] = _("Evaluate the given plan instead of searching for one")
     return found
 
 
 def _exceptions(
-    rules: Rules, states: Mapping[str, Mapping[Level, Any]], zones: Mapping[str, str], places: Mapping[str, str]
+    rules: Rules,
+    states: Mapping[str, Mapping[Level, Any]],
+    zones: Mapping[str, str],
+    places: Mapping[str, str],
+    *,
+    fold: bool = False,
 ) -> Iterator[tuple[str, str]]:
     for level in LEVELS:
         spec = rules.level(level)
-        for zone in spec.zones:
-            values = {"sites": LEVEL_NAMES[level], "zone": zones.get(zone, zone), "count": _range(*spec.range_in(zone))}
-            yield f"zone:{level}:{zone}", _("%(sites)s in %(zone)s: %(count)s") % values
+        if fold and len(spec.zones) > EXCEPTIONS_LISTED:
+            values = {"sites": LEVEL_NAMES[level], "count": number(len(spec.zones))}
+            yield f"zones:{level}", _("%(sites)s: limits of their own in %(count)s zones") % values
+        else:
+            for zone in spec.zones:
+                limits = _range(*spec.range_in(zone))
+                values = {"sites": LEVEL_NAMES[level], "zone": zones.get(zone, zone), "count": limits}
+                yield f"zone:{level}:{zone}", _("%(sites)s in %(zone)s: %(count)s") % values
         if spec.max_demand is not None:
             values = {"sites": LEVEL_NAMES[level], "most": number(spec.max_demand)}
             yield f"demand:{level}", _("%(sites)s: a demand of at most %(most)s each") % values
+    if fold and len(states) > EXCEPTIONS_LISTED:
+        yield "sites", _("Sites required or forbidden in %(count)s freguesias") % {"count": number(len(states))}
+        return
     for code, by_level in states.items():
         for level, state in by_level.items():
-            if state != "candidate":
-                yield f"site:{level}:{code}", SITE_STATES[level, state] % {"place": places.get(code, code)}
+            yield f"site:{level}:{code}", SITE_STATES[level, state] % {"place": places.get(code, code)}
 
 
 def _range(fewest: int, most: int | None) -> str:
@@ -108,6 +123,8 @@ def rules_of(result: Result) -> dict[str, Any]:
         "rules": rules.model_dump(),
         "mobile_settings": result.run.mobile_settings,
         "allow_mobile": bool(rules.mobile),
+        "keep_existing_sites": result.run.keep_existing_sites if result.has_existing_sites else None,
+        "centre_equipment": result.run.centre_equipment or None,
     }
     sections, assumed = [], assumptions_in(answers)
     for section in SECTIONS:
@@ -119,8 +136,9 @@ def rules_of(result: Result) -> dict[str, Any]:
         if facts:
             sections.append((section.title, facts))
     places = {place.id: place.label for place in result.problem.localities}
-    exceptions = _exceptions(rules, site_states_of(result.problem), result.run.zone_names, places)
-    return {"sections": sections, "exceptions": [text for _key, text in exceptions]}
+    exceptions = _exceptions(rules, result.run.site_states, result.run.zone_names, places)
+    decisions = [(places[code], DECISION_LABELS[chosen]) for code, chosen in result.run.site_decisions.items()]
+    return {"sections": sections, "exceptions": [text for _key, text in exceptions], "decisions": sorted(decisions)}
 
 
 def _shown(field: Any, value: Any) -> str:

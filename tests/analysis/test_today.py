@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.random_problems import mixed_problem
+from benchmarks.location.random_problems import mixed_problem
 from optimization.analysis import access_of, indicators_of
 from optimization.analysis.site_changes import site_changes
 from optimization.analysis.today import TEXTS, evaluate_today

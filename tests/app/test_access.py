@@ -19,7 +19,7 @@ def routes(resolver=None, prefix=""):
     """The name and the parameters of every URL, so that a new one is tested without being listed."""
     for entry in (resolver or get_resolver()).url_patterns:
         if isinstance(entry, URLResolver):
-            yield from routes(entry, f"{entry.namespace}:")
+            yield from routes(entry, f"{entry.namespace}:" if entry.namespace else prefix)
         elif entry.name not in PUBLIC:
             yield prefix + entry.name, list(entry.pattern.regex.groupindex)
 
@@ -29,9 +29,12 @@ def path_of(name, parameters, run):
     values = {
         "pk": ids.get(re.split("[:-]", name.removeprefix("api:"))[0]),
         "territory_id": ids["territory"],
-        "number": 1,
+        "name": "sites",
+        "code": "n1",
+        "locality_id": run.scenario.territory.localities.first().pk,
+        "zone_id": run.scenario.territory.zones.first().pk,
     }
-    return reverse(name, kwargs={parameter: values[parameter] for parameter in parameters})
+    return reverse(name, kwargs={parameter: values.get(parameter) or 1 for parameter in parameters})
 
 
 def output_of(*command):
@@ -56,7 +59,8 @@ def test_one_filter_hides_a_territory_everywhere(pages, territory, monkeypatch):
     for name, parameters in routes():
         path = path_of(name, parameters, run)
         if parameters:
-            assert {pages.get(path).status_code, pages.post(path).status_code} - {405} == {404}, path
+            answers = {pages.generic(method, path).status_code for method in ("GET", "POST", "PUT", "PATCH", "DELETE")}
+            assert answers - {405} == {404}, path
         elif name.endswith("-list"):
             assert pages.get(path).json()["count"] == 0
 

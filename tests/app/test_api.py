@@ -135,4 +135,4 @@ def test_queries_do_not_grow_with_rows(api, pages, territory):
     larger = make_territory("Larger", [(f"c{n}", f"Place {n}", f"Z{n // 3}", 4000, 39 + n / 50) for n in range(18)])
     for _ in range(3):
         start_run(make_scenario(larger), None)
-    assert queries(larger) == few
+    assert queries(larger) <= few

@@ -1,0 +1,124 @@
+"""Today's network and the edits of a territory: thin views over the functions that the pages call."""
+
+from functools import cached_property
+from typing import Any
+
+from django.db.models import Count, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from rest_framework import mixins, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import BaseSerializer
+
+from planner import access
+from planner.api import views
+from planner.network import edits, localities, serializers, zones
+from planner.network.baseline import Baseline, scenario_asked_for
+from planner.scenarios.geojson import run_map
+from planner.territories.drawings import geojson_response
+from planner.territories.models import ExistingSite, Locality, Territory, Zone
+
+
+def _asked(serializer: BaseSerializer[Any]) -> dict[str, Any]:
+    serializer.is_valid(raise_exception=True)
+    return dict(serializer.validated_data)
+
+
+class TerritoryViewSet(views.TerritoryViewSet):
+    def partial_update(self, request: Request, pk: str) -> Response:
+        territory = edits.rename_territory(self.get_object(), **_asked(serializers.NameSerializer(data=request.data)))
+        return Response(self.get_serializer(territory).data)
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        edits.delete_territory(self.get_object())
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    def _baseline(self) -> Baseline:
+        territory = self.get_object()
+        return Baseline(territory, scenario_asked_for(self.request, territory))
+
+    @action(detail=True)
+    def network(self, request: Request, pk: str) -> Response:
+        baseline = self._baseline()
+        return Response(
+            {
+                "population_year": baseline.run.population_year,
+                "travel_source": baseline.run.travel_source,
+                "summary": baseline.summary(),
+                "breaches": baseline.breaches,
+                "localities": baseline.localities,
+            }
+        )
+
+    @action(detail=True, url_path="network/geojson", url_name="network-geojson")
+    def network_geojson(self, request: Request, pk: str) -> HttpResponse:
+        return geojson_response(request._request, run_map(self._baseline()))
+
+    @action(detail=True, methods=["post"])
+    def merges(self, request: Request, pk: str) -> Response:
+        territory = self.get_object()
+        union = localities.merge_localities(territory, **_asked(serializers.MergeSerializer(data=request.data)))
+        return Response(serializers.LocalitySerializer(union).data)
+
+
+class PartViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Any]):
+    """Rows of one territory. `add` and `change` are the edits that write them."""
+
+    add: Any
+
+    @cached_property
+    def territory(self) -> Territory:
+        return get_object_or_404(access.territories(access.signed_in(self.request)), pk=self.kwargs["territory_id"])
+
+    def create(self, request: Request, territory_id: int) -> Response:
+        added = self.add(self.territory, **_asked(self.get_serializer(data=request.data)))
+        return Response(self.shown(added), status.HTTP_201_CREATED)
+
+    def shown(self, row: Any) -> Any:
+        return self.get_serializer(self.get_queryset().get(pk=row.pk)).data
+
+
+class PlaceViewSet(PartViewSet):
+    lookup_field = "code"
+    change: Any
+
+    def partial_update(self, request: Request, territory_id: int, code: str) -> Response:
+        place = self.get_object()
+        return Response(
+            self.shown(self.change(place, **_asked(self.get_serializer(place, request.data, partial=True))))
+        )
+
+
+class LocalityViewSet(PlaceViewSet):
+    serializer_class = serializers.LocalitySerializer
+    add = staticmethod(localities.add_locality)
+    change = staticmethod(localities.change_locality)
+
+    def get_queryset(self) -> QuerySet[Locality]:
+        return self.territory.localities.defer("boundary").select_related("zone").prefetch_related("population_counts")
+
+    def perform_destroy(self, instance: Locality) -> None:
+        localities.remove_locality(instance)
+
+
+class ZoneViewSet(PlaceViewSet):
+    serializer_class = serializers.ZoneSerializer
+    add = staticmethod(zones.add_zone)
+    change = staticmethod(zones.change_zone)
+
+    def get_queryset(self) -> QuerySet[Zone]:
+        return self.territory.zones.annotate(locality_count=Count("localities")).order_by("code")
+
+    def perform_destroy(self, instance: Zone) -> None:
+        zones.remove_zone(instance)
+
+
+class SiteViewSet(PartViewSet):
+    serializer_class = serializers.SiteSerializer
+    lookup_url_kwarg = "site_id"
+    add = staticmethod(edits.add_site)
+
+    def get_queryset(self) -> QuerySet[ExistingSite]:
+        return edits.sites_of(self.territory)

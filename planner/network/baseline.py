@@ -1,0 +1,94 @@
+"""Today's network, read like a run's result so that the same tables and map can show it. Nothing is stored."""
+
+import json
+from collections import Counter
+from dataclasses import asdict
+from functools import cached_property
+from typing import Any
+
+from django.http import Http404, HttpRequest
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext_lazy as _
+from rest_framework.request import Request
+
+from optimization.analysis import indicators_of
+from optimization.analysis.today import TEXTS, evaluate_today, todays_layout
+from optimization.location.plan import Layout
+from planner import access
+from planner.scenarios.boundaries import boundaries_as_json, digest_of
+from planner.scenarios.decisions import Inventory
+from planner.scenarios.models import Run, Scenario
+from planner.scenarios.outdated import without_outdated_rules
+from planner.scenarios.problems import population_year, pose
+from planner.scenarios.results import CARE_LABELS, Result
+from planner.territories.models import Territory
+
+RULE_TITLES = {
+    "R1": _("No site or no centre"),
+    "R2": _("Out of reach"),
+    "R4": _("Local care and centre do not match"),
+    "R5": _("No site for local care"),
+    "R6": _("Too few or too many people"),
+    "R7": _("Zones and numbers of sites"),
+}
+
+
+class Baseline(Result):
+    """Judged by a scenario's rules and year, or by the defaults. Raises `ValidationError` if data is missing."""
+
+    care_labels = CARE_LABELS | {"unplanned": _("No site")}
+
+    def __init__(self, territory: Territory, judged_by: Scenario | None = None) -> None:
+        scenario = Scenario(territory=territory)
+        if judged_by:
+            scenario.rules = without_outdated_rules(judged_by, Inventory(territory))[0].rules
+            scenario.population_year = judged_by.population_year
+        self.problem, travel_source = pose(scenario)
+        self._boundaries = boundaries_as_json(territory)
+        super().__init__(
+            Run(
+                scenario=scenario,
+                population_year=population_year(scenario),
+                zone_names=dict(territory.zones.values_list("code", "name")),
+                credits=territory.credits,
+                travel_source=travel_source,
+                boundaries_id=digest_of(territory, self._boundaries) if self._boundaries else None,
+            )
+        )
+
+    @cached_property
+    def layout(self) -> Layout:
+        return todays_layout(self.problem)
+
+    @cached_property
+    def boundaries(self) -> dict[str, Any]:
+        return json.loads(self._boundaries or "{}")
+
+    @cached_property
+    def breaches(self) -> list[dict[str, Any]]:
+        found = [
+            {
+                "rule": breach.code.partition("_")[0],
+                "code": breach.code,
+                "localities": breach.localities,
+                "text": self.say(breach, TEXTS),
+            }
+            for breach in evaluate_today(self.problem).breaches
+        ]
+        return sorted(found, key=lambda breach: (breach["rule"], breach["code"]))
+
+    def breach_counts(self) -> list[tuple[str, int]]:
+        counts = Counter(breach["rule"] for breach in self.breaches)
+        return [(str(RULE_TITLES.get(rule, rule)), count) for rule, count in counts.items()]
+
+    def summary(self) -> dict[str, Any]:
+        return asdict(indicators_of(self.problem, self.layout))
+
+
+def scenario_asked_for(request: HttpRequest | Request, territory: Territory) -> Scenario | None:
+    """The scenario that `?scenario=` names."""
+    if not (wanted := request.GET.get("scenario")):
+        return None
+    if not (wanted.isascii() and wanted.isdigit() and len(wanted) < 18):
+        raise Http404
+    return get_object_or_404(access.scenarios(access.signed_in(request)), territory=territory, pk=wanted)

@@ -1,0 +1,70 @@
+"""What every edit of a territory shares, and the edits of the territory as a whole and of its existing sites.
+
+An edit is all or nothing, and raises `ValidationError` by field. None touches a scenario or a run.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from optimization.files import FAULTS_SHOWN
+from planner.territories.models import ExistingSite, Locality, Territory, Zone
+from planner.travel import times
+
+Place = TypeVar("Place", Locality, Zone)
+
+
+@contextmanager
+def editing(territory: Territory) -> Iterator[None]:
+    """One edit at a time, so that two planners cannot both take a code. Travel times then follow the change."""
+    with transaction.atomic():
+        list(Territory.objects.select_for_update().filter(pk=territory.pk).values_list("pk"))
+        yield
+        times.refresh(territory)
+
+
+def find_all(places: QuerySet[Place], codes: Iterable[str], field: str) -> list[Place]:
+    """The localities or zones with these codes, in their order, each once."""
+    wanted = list(dict.fromkeys(codes))
+    found = {place.code: place for place in places.filter(code__in=wanted)}
+    if unknown := [code for code in wanted if code not in found]:
+        text = _("Nothing in this territory has the code %(code)s.")
+        raise ValidationError({field: [text % {"code": code[:40]} for code in unknown[:FAULTS_SHOWN]]})
+    return [found[code] for code in wanted]
+
+
+def refuse_taken_code(others: QuerySet[Place], code: str) -> None:
+    if holder := others.filter(code=code).first():
+        text = _("The code %(code)s already belongs to %(name)s.")
+        raise ValidationError({"code": text % {"code": code, "name": holder.name}})
+
+
+def rename_territory(territory: Territory, name: str) -> Territory:
+    territory.name = name
+    territory.clean_fields()
+    territory.save(update_fields=["name"])
+    return territory
+
+
+def delete_territory(territory: Territory) -> None:
+    """With its scenarios and their runs. A run that is under way stops when it finds its row gone."""
+    territory.delete()
+
+
+def add_site(territory: Territory, *, locality: str, level: str, name: str = "") -> ExistingSite:
+    with editing(territory):
+        [host] = find_all(territory.localities.defer("boundary"), [locality], "locality")
+        site = ExistingSite(locality=host, level=level, name=name)
+        site.full_clean()
+        site.save()
+    return site
+
+
+def sites_of(territory: Territory) -> QuerySet[ExistingSite]:
+    sites = ExistingSite.objects.filter(locality__territory=territory)
+    return sites.select_related("locality__zone").defer("locality__boundary").order_by("pk")

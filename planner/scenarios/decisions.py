@@ -1,0 +1,85 @@
+"""What a scenario decides of today's sites, and where it allows new centres, as the states of rule R9."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from functools import cached_property
+from typing import Any, Literal
+
+from django.utils.translation import gettext_lazy as _
+
+from optimization.location.problem import SiteState
+from optimization.location.rules import LEVELS, Hierarchy, Level
+from planner.scenarios.models import CentreEquipment
+from planner.territories.models import Equipment, ExistingSite, Territory
+
+Decision = Literal["keep", "close", "upgrade", "downgrade"]
+DECISION_LABELS = {
+    "keep": _("Keep"),
+    "close": _("Close it"),
+    "upgrade": _("Upgrade to a centre"),
+    "downgrade": _("Reduce to an extension"),
+}
+
+
+class Inventory:
+    """What a territory has that a scenario may name. Each part is read when first needed."""
+
+    def __init__(self, territory: Territory) -> None:
+        self.territory = territory
+
+    @cached_property
+    def names(self) -> dict[str, str]:
+        return dict(self.territory.localities.values_list("code", "name"))
+
+    @cached_property
+    def inhabited_zones(self) -> set[str]:
+        return set(self.territory.localities.order_by().values_list("zone__code", flat=True).distinct())
+
+    @cached_property
+    def existing(self) -> dict[str, tuple[Level, ...]]:
+        """The levels of today's sites, for each locality that has some."""
+        return self._by_locality(ExistingSite, "level")
+
+    @cached_property
+    def equipment(self) -> dict[str, tuple[str, ...]]:
+        return self._by_locality(Equipment, "kind")
+
+    def _by_locality(self, model: type[ExistingSite | Equipment], column: str) -> dict[str, tuple[Any, ...]]:
+        found = defaultdict(set)
+        for code, value in model.objects.filter(locality__territory=self.territory).values_list(
+            "locality__code", column
+        ):
+            found[code].add(value)
+        return {code: tuple(sorted(values)) for code, values in found.items()}
+
+    def knows_equipment(self, wanted: str) -> bool:
+        """Whether the territory lists the equipment that a rule asks for. If not, the rule would ban every centre."""
+        return not wanted or is_equipped({kind for kinds in self.equipment.values() for kind in kinds}, wanted)
+
+
+def is_equipped(kinds: Collection[str], wanted: str) -> bool:
+    if wanted == CentreEquipment.EITHER:
+        return bool(kinds)
+    if wanted == CentreEquipment.BOTH:
+        return len(kinds) == len(Equipment.Kind)
+    return not wanted or wanted in kinds
+
+
+def possible_decisions(today: Collection[Level]) -> tuple[Decision, ...]:
+    if not today:
+        return ()
+    return ("keep", "downgrade", "close") if "centre" in today else ("keep", "upgrade", "close")
+
+
+def states_for(decision: Decision, today: Collection[Level], hierarchy: Hierarchy) -> dict[Level, SiteState]:
+    match decision:
+        case "close":
+            return dict.fromkeys(LEVELS, "never")
+        case "upgrade":
+            return {"centre": "open"}
+        case "downgrade":
+            return {"centre": "never", "extension": "open"}
+        case "keep" if "centre" in today and hierarchy != "exclusive":
+            return {"centre": "open"}  # which gives the local care of an extension beside it too
+        case "keep":
+            return dict.fromkeys(today, "open")

@@ -1,0 +1,14 @@
+import pytest
+
+from planner.network.edits import add_site
+from tests.app.conftest import api, pages, sent, territory, user
+
+__all__ = ["api", "pages", "sent", "territory", "user"]
+
+
+@pytest.fixture
+def served(territory):
+    """Today Vila and Cidade have centres, and Monte an extension for its 300 people. Aldeia has nothing."""
+    for code, level in (("n1", "centre"), ("n3", "extension"), ("s1", "centre")):
+        add_site(territory, locality=code, level=level)
+    return territory
