@@ -14,6 +14,7 @@ usage: alcance COMMAND [options]
 Plan primary health care coverage: centres, extensions and mobile units.
 
   serve           start the web application, its worker and its broker
+  import          read freguesias, censuses, boundaries and sites into a territory
   solve           locate sites for a problem file; needs no database
   route           route mobile units for a routing file; needs no database
   sign_in_link    print a one-time sign-in link

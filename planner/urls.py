@@ -17,6 +17,7 @@ urlpatterns = [
     path("sign-in/<int:user_id>/<str:token>/", accounts.sign_in_with_link, name="sign-in-link"),
     path("sign-out/", login_not_required(auth.LogoutView.as_view()), name="sign-out"),
     path("password/", accounts.change_password, name="password"),
+    path("territories/", territories.listing, name="territories"),
     path("territories/<int:pk>/", territories.detail, name="territory"),
     path("territories/<int:territory_id>/scenarios/new/", scenarios.create, name="scenario-new"),
     path("scenarios/<int:pk>/", scenarios.open_scenario, name="scenario"),

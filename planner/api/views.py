@@ -1,16 +1,17 @@
 """Thin views over the functions that the pages call."""
 
 from django.db.models import Count, QuerySet
+from django.http import HttpResponse
 from rest_framework import viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
-from rest_framework.response import Response
 from rest_framework.serializers import ModelSerializer
 
 from planner import access
 from planner.access import signed_in
 from planner.api import serializers
-from planner.territories.geojson import territory_geojson
+from planner.territories.drawings import geojson_response
+from planner.territories.geojson import territory_map
 from planner.territories.models import Territory
 
 GEOJSON = "application/geo+json"
@@ -25,5 +26,5 @@ class TerritoryViewSet(viewsets.ReadOnlyModelViewSet[Territory]):
         return serializers.TerritorySerializer if self.action == "list" else serializers.TerritoryDetailSerializer
 
     @action(detail=True)
-    def geojson(self, request: Request, pk: str) -> Response:
-        return Response(territory_geojson(self.get_object()), content_type=GEOJSON)
+    def geojson(self, request: Request, pk: str) -> HttpResponse:
+        return geojson_response(request._request, territory_map(self.get_object()))

@@ -5,29 +5,46 @@ from collections.abc import Iterator
 from typing import Any
 
 import shapely
+from django.utils.translation import get_language
+from shapely.geometry import shape
 
 from planner.scenarios.results import Result
 from planner.scenarios.timetables import timetable
-from planner.territories.areas import Area, Point, areas_of, distinct_colours, merge_by
+from planner.territories.areas import Area, Point, areas_from, distinct_colours, drawn_boundaries, merge_by
+from planner.territories.drawings import kept, packed
 from planner.territories.geojson import COLOURS, Feature, base_features, collection, feature
 
 SHADES = 4  # as many as areas.js defines
 
 
+def run_map(result: Result) -> bytes:
+    """`run_geojson`, compressed. A stored run never changes, so it is drawn once for each language."""
+    run = result.run
+    if run.pk is None:
+        return packed(run_geojson(result))
+    subject = f"run {run.pk} {get_language()}"
+    return kept(run.scenario.territory, subject, run.finished_at, lambda: packed(run_geojson(result)))
+
+
 def run_geojson(result: Result) -> dict[str, Any]:
     points = dict(zip(result.problem.position, map(tuple, result.problem.points.tolist()), strict=True))
-    areas = areas_of(result.run.scenario.territory, points)
+    boundaries = drawn_boundaries(
+        result.run.scenario.territory,
+        result.run.boundaries_id,
+        lambda: {code: shape(boundary) for code, boundary in result.boundaries.items()},
+    )
+    areas = areas_from(boundaries, points)
     rows = result.localities
     districts = merge_by([row["centre"] for row in rows], [areas[row["code"]].shape for row in rows])
     return collection(
         [
             *base_features(rows, points, areas, _paints(rows, areas)),
             *(
-                feature(shape, kind="district", code=code, name=result.name_of(code))
-                for code, shape in districts.items()
+                feature(outline, kind="district", code=code, name=result.name_of(code))
+                for code, outline in districts.items()
             ),
             *_assignments(rows, points),
-            *_routes(result, points),
+            *_routes(result),
         ],
         result.run.credits,
     )
@@ -59,10 +76,10 @@ def _assignments(rows: list[dict[str, Any]], points: dict[str, Point]) -> Iterat
                 yield feature(line, kind="assignment", level=level, code=row["code"], site=row[level], minutes=minutes)
 
 
-def _routes(result: Result, points: dict[str, Point]) -> Iterator[Feature]:
+def _routes(result: Result) -> Iterator[Feature]:
     for vehicle in (timetable(result) or {}).get("vehicles", []):
         for route in vehicle["routes"]:
             stops = [visit["code"] for visit in route["visits"]]
-            line = shapely.LineString([points[code] for code in (vehicle["depot"], *stops, vehicle["depot"])])
+            line = shapely.LineString(result.route_line(route["route"]))
             facts = {key: value for key, value in route.items() if key != "visits"}
             yield feature(line, kind="route", vehicle=vehicle["vehicle"], depot=vehicle["depot"], stops=stops, **facts)

@@ -1,23 +1,28 @@
 """The area drawn for each locality: its boundary or, failing that, the land nearest to its point."""
 
+import gzip
+import json
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-import geopandas
 import numpy as np
 import shapely
+from django.db.models import TextField
+from django.db.models.functions import Cast
 from numpy.typing import NDArray
+from pyproj import Proj
 from scipy.spatial import KDTree
-from shapely.geometry import shape
 
+from planner.territories.drawings import kept, packed
 from planner.territories.models import Territory
 
 Point = tuple[float, float]
 
-WGS84 = 4326
+MOST_VERTICES = 150_000
+TOLERANCES = (0.0002, 0.0004, 0.0008, 0.0012, 0.002, 0.003, 0.005)  # in degrees
 # Localities on one point are set this far from it, so that each gets a slice of their common cell.
 FAN_METRES = 5
 # How far cells reach beyond the outermost points: the usual distance between neighbours, within these limits.
@@ -29,10 +34,47 @@ class Area(NamedTuple):
     approximate: bool
 
 
-def areas_of(territory: Territory, points: Mapping[str, Point]) -> dict[str, Area]:
+def stored_boundaries(territory: Territory) -> dict[str, shapely.Geometry]:
+    bounded = territory.localities.filter(boundary__isnull=False).values_list("code", Cast("boundary", TextField()))
+    return {code: shapely.from_geojson(text) for code, text in bounded}
+
+
+def simplified(boundaries: Mapping[str, shapely.Geometry]) -> dict[str, shapely.Geometry]:
+    """Valid shapes with few enough vertices to draw. Neighbours keep their common edges."""
+    shapes = exact = _valid(np.array(list(boundaries.values()), dtype=object))
+    for tolerance in TOLERANCES:
+        if (vertices := shapely.get_num_coordinates(shapes).sum()) <= MOST_VERTICES:
+            break
+        # A tolerance well under the distance between vertices would remove few of them.
+        spacing = shapely.length(shapes).sum() / vertices
+        if tolerance >= spacing / 2 or tolerance == TOLERANCES[-1]:
+            shapes = _valid(shapely.coverage_simplify(exact, tolerance))
+    return dict(zip(boundaries, shapes, strict=True))
+
+
+def _valid(shapes: NDArray[Any]) -> NDArray[Any]:
+    broken = ~shapely.is_valid(shapes)
+    shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
+    return shapes
+
+
+def drawn_boundaries(
+    territory: Territory, digest: str | None, load: Callable[[], Mapping[str, shapely.Geometry]]
+) -> dict[str, shapely.Geometry]:
+    """The boundaries that `digest` stands for, simplified only the first time."""
+
+    def draw() -> bytes:
+        return packed({code: outline.wkb_hex for code, outline in simplified(load()).items()})
+
+    if digest is None:
+        return {}
+    encoded = json.loads(gzip.decompress(kept(territory, f"areas {digest[:32]}", digest, draw)))
+    return {code: shapely.from_wkb(bytes.fromhex(text)) for code, text in encoded.items()}
+
+
+def areas_from(boundaries: Mapping[str, shapely.Geometry], points: Mapping[str, Point]) -> dict[str, Area]:
     """An area for each locality code in `points`."""
-    stored = territory.localities.filter(boundary__isnull=False).values_list("code", "boundary")
-    areas = {code: Area(shapely.make_valid(shape(boundary)), False) for code, boundary in stored if code in points}
+    areas = {code: Area(boundary, False) for code, boundary in boundaries.items() if code in points}
     if len(areas) < len(points):
         for code, cell in zip(points, voronoi_cells(tuple(points.values())), strict=True):
             areas.setdefault(code, Area(cell, True))
@@ -43,8 +85,8 @@ def areas_of(territory: Territory, points: Mapping[str, Point]) -> dict[str, Are
 def voronoi_cells(points: tuple[Point, ...]) -> list[shapely.Geometry]:
     """One cell per (longitude, latitude), clipped to a rounded outline around them all."""
     lon, lat = np.median(points, axis=0)
-    plane = f"+proj=aeqd +lon_0={lon} +lat_0={lat} +datum=WGS84"
-    metres = geopandas.GeoSeries(shapely.points(points), crs=WGS84).to_crs(plane).get_coordinates().to_numpy()
+    plane = Proj(proj="aeqd", lon_0=float(lon), lat_0=float(lat), datum="WGS84")
+    metres = np.column_stack(plane(*np.transpose(points).tolist()))
     seeds = shapely.multipoints(_fanned_out(metres))
     outline = _outline(np.unique(metres.round(), axis=0))
     cells = shapely.get_parts(shapely.voronoi_polygons(seeds, extend_to=outline, ordered=True))
@@ -53,7 +95,7 @@ def voronoi_cells(points: tuple[Point, ...]) -> list[shapely.Geometry]:
     shapely.prepare(outline)
     on_edge = ~shapely.contains(outline, cells)
     cells[on_edge] = shapely.intersection(cells[on_edge], outline)
-    return list(geopandas.GeoSeries(cells, crs=plane).to_crs(WGS84))
+    return list(shapely.transform(cells, lambda pairs: np.column_stack(plane(*pairs.T, inverse=True))))
 
 
 def _fanned_out(metres: NDArray[np.float64]) -> NDArray[np.float64]:

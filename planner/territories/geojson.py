@@ -1,13 +1,23 @@
 """Localities, their areas and their zones as GeoJSON."""
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import shapely
-from shapely.geometry import mapping
 
-from planner.territories.areas import Area, Point, areas_of, distinct_colours, merge_by
-from planner.territories.models import Territory
+from planner.scenarios.boundaries import boundaries_as_json, digest_of
+from planner.territories.areas import (
+    Area,
+    Point,
+    areas_from,
+    distinct_colours,
+    drawn_boundaries,
+    merge_by,
+    stored_boundaries,
+)
+from planner.territories.drawings import kept, packed
+from planner.territories.models import Equipment, ExistingSite, Territory
 
 Feature = dict[str, Any]
 
@@ -17,8 +27,15 @@ PALE_SHADE = 1
 
 def feature(geometry: shapely.Geometry, **properties: Any) -> Feature:
     """Rounded to about a metre, and wound as RFC 7946 asks."""
-    rounded = shapely.transform(shapely.orient_polygons(geometry), lambda coordinates: coordinates.round(5))
-    return {"type": "Feature", "geometry": mapping(rounded), "properties": properties}
+    return {"type": "Feature", "geometry": _geometry(geometry), "properties": properties}
+
+
+def _geometry(shape: shapely.Geometry) -> dict[str, Any]:
+    if isinstance(shape, shapely.Point | shapely.LineString):
+        coordinates = shapely.get_coordinates(shape).round(5).tolist()
+        return {"type": shape.geom_type, "coordinates": coordinates[0] if shape.geom_type == "Point" else coordinates}
+    wound = shapely.transform(shapely.orient_polygons(shape), lambda coordinates: coordinates.round(5))
+    return json.loads(shapely.to_geojson(wound))
 
 
 def collection(features: list[Feature], credits: str) -> dict[str, Any]:
@@ -41,10 +58,37 @@ def base_features(
     yield from (feature(shape, kind="zone", code=code, name=name) for (code, name), shape in zones.items())
 
 
-def territory_geojson(territory: Territory) -> dict[str, Any]:
-    rows = territory.locality_rows(territory.latest_year())
-    points = {row["code"]: (row.pop("lon"), row.pop("lat")) for row in rows}
-    areas = areas_of(territory, points)
+def zone_features(
+    rows: Sequence[Mapping[str, Any]], points: Mapping[str, Point], areas: Mapping[str, Area]
+) -> Iterator[Feature]:
+    """The base features, with a colour for each zone."""
     colours = distinct_colours([row["zone"] for row in rows], [areas[row["code"]].shape for row in rows], COLOURS)
-    paints = {row["code"]: (colours[row["zone"]], PALE_SHADE) for row in rows}
-    return collection(list(base_features(rows, points, areas, paints)), territory.credits)
+    return base_features(rows, points, areas, {row["code"]: (colours[row["zone"]], PALE_SHADE) for row in rows})
+
+
+def facility_feature(kind: str, name: str, code: str, point: Point) -> Feature:
+    return feature(shapely.Point(point), kind="facility", facility=kind, name=name, code=code)
+
+
+def territory_map(territory: Territory) -> bytes:
+    """Compressed GeoJSON of the localities that have a position. Any edit has it drawn again."""
+    rows = [row for row in territory.locality_rows(territory.latest_year()) if row["lon"] is not None]
+    points = {row["code"]: (row.pop("lon"), row.pop("lat")) for row in rows}
+    document = boundaries_as_json(territory)
+    digest = digest_of(territory, document) if document else None
+    where, columns = {"locality__territory": territory}, ("name", "locality__code", "lon", "lat")
+    facilities = [
+        (kind, name, code, points[code] if lon is None else (lon, lat))
+        for kind, name, code, lon, lat in (
+            *ExistingSite.objects.filter(**where).values_list("level", *columns),
+            *Equipment.objects.filter(**where).values_list("kind", *columns),
+        )
+        if code in points
+    ]
+
+    def draw() -> bytes:
+        areas = areas_from(drawn_boundaries(territory, digest, lambda: stored_boundaries(territory)), points)
+        features = [*zone_features(rows, points, areas), *(facility_feature(*item) for item in facilities)]
+        return packed(collection(features, territory.credits))
+
+    return kept(territory, "territory", (rows, points, digest, facilities, territory.credits), draw)

@@ -15,9 +15,12 @@ SCENARIOS_PER_PAGE = 30
 
 
 def home(request: HttpRequest) -> HttpResponse:
-    territories = list(access.territories(signed_in(request)).annotate(size=Count("localities")).order_by("name"))
-    if len(territories) == 1:
-        return redirect(territories[0])
+    territories = list(access.territories(signed_in(request))[:2])
+    return redirect(territories[0]) if len(territories) == 1 else listing(request)
+
+
+def listing(request: HttpRequest) -> HttpResponse:
+    territories = access.territories(signed_in(request)).annotate(size=Count("localities")).order_by("name")
     return render(request, "territories/list.html", {"territories": territories})
 
 
@@ -39,6 +42,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "compiling": any(run.progress.get("phase") == "compiling" for run in active) and PHASES["compiling"],
         "year": year,
         "population": counts.aggregate(people=Sum("total"))["people"],
+        "unplaced": territory.localities.filter(lon=None).count(),
         "map_source": reverse("api:territory-geojson", args=[pk]),
     }
     return render(request, "territories/detail.html", context)

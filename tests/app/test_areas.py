@@ -3,7 +3,7 @@ import shapely
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from planner.territories.areas import areas_of, distinct_colours, voronoi_cells
+from planner.territories.areas import areas_from, distinct_colours, stored_boundaries, voronoi_cells
 
 on_a_grid = st.tuples(st.integers(0, 4), st.integers(0, 4)).map(lambda cell: (-8 + cell[0] / 20, 40 + cell[1] / 20))
 
@@ -24,7 +24,7 @@ def test_every_locality_gets_its_own_cell_even_on_a_shared_point(points):
 def test_a_boundary_is_used_where_there_is_one(territory):
     square = shapely.box(-8.1, 39.9, -7.9, 40.1)
     territory.localities.filter(code="n1").update(boundary=square.__geo_interface__)
-    areas = areas_of(territory, {"n1": (-8, 40), "n2": (-8, 40.2)})
+    areas = areas_from(stored_boundaries(territory), {"n1": (-8, 40), "n2": (-8, 40.2)})
     assert areas["n1"] == (square, False)
     assert areas["n2"].approximate
 

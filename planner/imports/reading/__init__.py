@@ -1,1 +1,1 @@
-"""The one reader of planners' files. It needs no Django and no database."""
+"""The one reader of planners' files: `reader.read_files`. It needs no Django and no database."""

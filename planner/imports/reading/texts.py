@@ -18,4 +18,116 @@ TEXTS = {
     "not_a_number": gettext_noop("“%(value)s” is not a number."),
     "ambiguous_number": gettext_noop("“%(value)s” could have decimals or thousands. Write it without grouping digits."),
     "not_a_count": gettext_noop("“%(value)s” is not a whole number of people."),
+    "bad_json": gettext_noop("The JSON breaks at line %(line)s, column %(column)s."),
+    "not_geojson": gettext_noop("This is JSON, but not a GeoJSON collection of features."),
+    "incomplete_shapefile": gettext_noop(
+        "The shapefile lacks its %(parts)s. Send all its files together, or zip them."
+    ),
+    "unknown_crs": gettext_noop(
+        "The coordinate system “%(value)s” is not known. Give its EPSG code, such as EPSG:3763."
+    ),
+    "no_crs": gettext_noop(
+        "The coordinates are in metres, but the file names no coordinate system (CRS) for them. It is probably "
+        "%(crs)s (%(name)s)."
+    ),
+    "no_prj": gettext_noop(
+        "The shapefile has no .prj file to name its coordinate system (CRS). It is probably %(crs)s (%(name)s)."
+    ),
+    "degrees_without_prj": gettext_noop(
+        "The shapefile has no .prj file. Its coordinates were taken as degrees (EPSG:4326)."
+    ),
+    "swapped_axes": gettext_noop(
+        "Longitude and latitude seem to be swapped: the other way round, this lies in Portugal. Rows like this: "
+        "%(count)s."
+    ),
+    "axes_swapped": gettext_noop("Rows whose longitude and latitude were swapped back: %(count)s."),
+    "outside_portugal": gettext_noop(
+        "Latitude and longitude %(position)s lie outside Portugal. Check the minus sign and the coordinate system."
+    ),
+    "all_abroad": gettext_noop(
+        "These places all lie outside Portugal. Check the minus sign and the coordinate system."
+    ),
+    "half_a_point": gettext_noop("A position needs both a longitude and a latitude."),
+    "no_shape": gettext_noop("This feature has no usable shape."),
+    "repaired": gettext_noop("Boundaries that crossed themselves and were repaired: %(count)s."),
+    "encoding_assumed": gettext_noop(
+        "The text was read as %(encoding)s. If accents look wrong, choose another encoding."
+    ),
+    "sheets_unused": gettext_noop("Sheets with nothing to import: %(names)s."),
+    "no_rows": gettext_noop("The file has no rows of data."),
+    "nothing_usable": gettext_noop("The file has no freguesias, sites or equipment."),
+    "no_key": gettext_noop("No column gives a freguesia's code (DICOFRE) or name."),
+    "no_counts": gettext_noop(
+        "The file lists freguesias but has no usable population counts, and no positions. Rates, densities and areas "
+        "are not counts."
+    ),
+    "only_municipalities": gettext_noop(
+        "The file has only municipalities (concelhos) or larger areas. Planning needs a row for each freguesia."
+    ),
+    "nothing_left": gettext_noop("These files and choices leave nothing to import."),
+    "too_many_localities": gettext_noop("A territory may have at most %(limit)s localities."),
+    "extra_cells": gettext_noop(
+        "The row has more cells than there are headings. Put text that holds the separator in quotation marks."
+    ),
+    "no_code": gettext_noop("The row has no code."),
+    "bad_code": gettext_noop("“%(value)s” is not a freguesia's code."),
+    "own_code": gettext_noop("“%(value)s” is not a DICOFRE code. It is kept as a locality of your own."),
+    "ambiguous_name": gettext_noop("“%(name)s” could be any of %(names)s. Add its code or its concelho."),
+    "unknown_name": gettext_noop("No freguesia is called “%(name)s”. Correct the name, or add its code."),
+    "bad_count": gettext_noop("“%(value)s” in the column “%(column)s” is not a whole number of people."),
+    "unknown_group": gettext_noop("The year, sex or age group “%(value)s” is not understood."),
+    "rival_columns": gettext_noop(
+        "The column “%(column)s” gives another figure for the same people as an earlier column. Ignore one of them."
+    ),
+    "rows_disagree": gettext_noop("%(name)s is repeated from row %(row)s, with different values."),
+    "repeated_row": gettext_noop("%(name)s is repeated from row %(row)s. It counts once."),
+    "files_disagree": gettext_noop("%(name)s has %(other)s people here for %(year)s, but %(one)s in another table."),
+    "zones_disagree": gettext_noop("%(name)s is put in two different zones."),
+    "points_disagree": gettext_noop("%(name)s has a different position in another table. The one here is not used."),
+    "parts_disagree": gettext_noop(
+        "The sexes or age groups of %(name)s do not add up to its total for %(year)s. The total is used."
+    ),
+    "subtotal_differs": gettext_noop(
+        "The subtotal of %(name)s for %(year)s is %(stated)s, but its freguesias add up to %(added)s."
+    ),
+    "subtotals_agree": gettext_noop(
+        "Subtotals that match the sum of their freguesias: %(count)s. Only freguesias are imported."
+    ),
+    "year_assumed": gettext_noop("The file gives no year for its counts, so %(year)s, the last census, was assumed."),
+    "year_inferred": gettext_noop("The year %(year)s was taken from the title or the name of the file."),
+    "year_absent": gettext_noop("There are no counts for %(year)s, only for %(years)s."),
+    "other_years_only": gettext_noop(
+        "Freguesias left out because they are counted only in other years than %(year)s (%(count)s): %(names)s."
+    ),
+    "unplaced": gettext_noop(
+        "Freguesias with no position, which cannot be planned until they have one (%(count)s): %(names)s."
+    ),
+    "no_positions": gettext_noop("No freguesia has a position yet. Import their boundaries or points before planning."),
+    "uncounted": gettext_noop("Freguesias with no population for %(year)s (%(count)s): %(names)s."),
+    "no_population": gettext_noop("There is no population yet. Import a census before planning."),
+    "points_estimated": gettext_noop(
+        "Freguesias whose position is an estimate, the middle of their boundary: %(count)s. A file with each "
+        "village's point gives better travel times."
+    ),
+    "point_off_boundary": gettext_noop("These points lie well outside their own boundaries: %(names)s."),
+    "concelhos_absent": gettext_noop("These concelhos are not in the territory: %(names)s."),
+    "no_localities_yet": gettext_noop(
+        "Sites and equipment need freguesias to be placed in. Import those first, or with this file."
+    ),
+    "facility_unplaced": gettext_noop("“%(name)s” has no position, and no freguesia's code or name."),
+    "facilities_outside": gettext_noop(
+        "Left out because they are in no freguesia of this territory (%(count)s): %(names)s."
+    ),
+    "placed_by_distance": gettext_noop(
+        "Placed in the nearest freguesia, an estimate for want of boundaries: %(count)s."
+    ),
+    "level_from_name": gettext_noop("Sites whose level was assumed from their name: %(count)s."),
+    "unknown_level": gettext_noop(
+        "Nothing says whether “%(name)s” is a centre or an extension. An extension was assumed."
+    ),
+    "mobile_unit": gettext_noop("“%(name)s” is a mobile unit, not a site, and is left out."),
+    "zones_removed": gettext_noop(
+        "These zones are left empty and go: %(names)s. Check any scenario that has rules for them."
+    ),
+    "more_alike": gettext_noop("Further problems of a kind already listed: %(count)s."),
 }

@@ -1,6 +1,7 @@
 // Draws the GeoJSON of a territory or of a plan. docs/api.md describes the features.
 import { drawAreas } from "./areas.js";
 import { latLng } from "./elements.js";
+import { drawFacilities } from "./facilities.js";
 import { Pins, symbolOf } from "./pins.js";
 import { popupFor } from "./popup.js";
 import { Routes } from "./routes.js";
@@ -24,7 +25,7 @@ function createMap(frame) {
 async function load(url) {
   const response = await fetch(url, { headers: { Accept: "application/json" } });
   if (!response.ok) throw new Error(`${url} answered ${response.status}`);
-  const kinds = { locality: [], area: [], district: [], zone: [], assignment: [], route: [] };
+  const kinds = { locality: [], area: [], district: [], zone: [], assignment: [], route: [], facility: [] };
   for (const feature of (await response.json()).features) kinds[feature.properties.kind]?.push(feature);
   return kinds;
 }
@@ -34,15 +35,18 @@ function showLegend(frame, map, kinds, places) {
     ...places.map(symbolOf),
     ...kinds.assignment.map(({ properties }) => `${properties.level}-line`),
     ...places.map((place) => `${place.care}-area`),
+    ...places.map((place) => `change-${place.change}`),
+    ...kinds.facility.map(({ properties }) => `facility-${properties.facility}`),
     kinds.route.length && "route",
     kinds.zone.length && "zone",
     kinds.district.length && "catchment",
     kinds.area.some(({ properties }) => properties.approximate) && "approximate",
   ]);
   const legend = frame.querySelector(".legend");
+  legend.querySelector("ul").prepend(frame.querySelector("#facility-legend").content);
   for (const entry of legend.querySelectorAll("[data-key]")) entry.hidden = !used.has(entry.dataset.key);
   legend.open = frame.clientWidth > 700 && frame.clientHeight > 620;
-  legend.hidden = false;
+  legend.hidden = !places.length;
 
   function placesCoveredIn(corner) {
     legend.dataset.corner = corner;
@@ -70,6 +74,7 @@ export async function openMap(frame, { onLocality, onRoute }) {
   fit(places.length ? L.geoJSON(kinds.zone).getBounds() : MAINLAND, [16, 16]);
   showLegend(frame, map, kinds, places);
   const areas = drawAreas(map, kinds, showLocality);
+  drawFacilities(map, kinds.facility);
   const routes = new Routes(map, kinds.route, showRoute);
   const pins = new Pins(map, places, routes, showLocality);
 

@@ -83,7 +83,8 @@ export class Pins {
     const pins = [];
     for (const place of places) {
       const symbol = symbolOf(place);
-      if (pins.length === MOST_PINS || (this.crowded && symbol === "locality")) break;
+      if (pins.length === MOST_PINS) break;
+      if (this.crowded && symbol === "locality" && !place.change) continue;
       const stops = symbol === "stop" ? this.#stopsAt(place) : [];
       const { size } = SYMBOLS[symbol];
       const half = L.point(size + 15 * Math.max(0, stops.length - 1), size).divideBy(2);
@@ -134,6 +135,7 @@ export class Pins {
     const node = this.#markers.get(place.code).setIcon(icon).addTo(this.map).getElement();
     node.replaceChildren(...(stops.length ? stops : [element("span", `symbol ${symbol}${both}`)]), ...label);
     node.dataset.code = place.code;
+    node.dataset.change = place.change ?? "";
     node.setAttribute("aria-label", place.name);
   }
 }

@@ -1,0 +1,72 @@
+"""From the files of an import to their sheets and layers, through any zip."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import PurePosixPath
+from typing import NamedTuple
+
+from planner.imports.reading import layers, limits
+from planner.imports.reading.archives import Archive, is_zip
+from planner.imports.reading.faults import Findings, UnreadableError
+from planner.imports.reading.tables import Sheet, is_workbook, read_sheets
+
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".qpj")
+READ_IN_ZIP = (*SHAPEFILE_PARTS, ".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".geojson", ".json", ".gpkg")
+_STARTS_AS_JSON = re.compile(rb"[\s\x00\xef\xbb\xbf\xfe\xff]*\{")
+
+
+class File(NamedTuple):
+    name: str
+    content: bytes
+
+
+def refuse_sizes(sizes: Sequence[int]) -> None:
+    """For callers to try before they load anything."""
+    if len(sizes) > limits.MOST_FILES:
+        raise UnreadableError("too_many_files", limit=limits.MOST_FILES)
+    if sum(sizes) > limits.MOST_BYTES:
+        raise UnreadableError("too_large", megabytes=limits.MOST_BYTES / limits.MEGABYTE)
+
+
+def sheets_of(files: Sequence[File], encoding: str | None, findings: Findings) -> Iterator[tuple[str, Sheet]]:
+    """Each sheet with its file's name."""
+    shapefiles: dict[str, dict[str, bytes]] = defaultdict(dict)
+    rows = 0
+    for name, content in _unpacked(files, findings):
+        if (suffix := PurePosixPath(name).suffix.lower()) in SHAPEFILE_PARTS:
+            shapefiles[name[: -len(suffix)]][suffix] = content
+            continue
+        with findings.at(name).catching():
+            sheets = _sheets(content, encoding)
+            if (rows := rows + sum(len(sheet.rows) for sheet in sheets)) > limits.MOST_ROWS:
+                findings.at(name).error("too_many_rows", limit=limits.MOST_ROWS)
+                return
+            if not sheets:
+                raise UnreadableError("empty")
+            yield from ((name, sheet) for sheet in sheets)
+    for stem, parts in shapefiles.items():
+        with findings.at(f"{stem}.shp").catching():
+            yield f"{stem}.shp", layers.read_shapefile(parts, encoding)
+
+
+def _unpacked(files: Sequence[File], findings: Findings) -> Iterator[File]:
+    room = limits.MOST_UNPACKED_BYTES
+    for file in files:
+        with findings.at(file.name).catching():
+            if not is_zip(file.content) or is_workbook(archive := Archive(file.content)):
+                yield file
+                continue
+            if (room := room - archive.unpacked_bytes) < 0:
+                raise UnreadableError("too_large_unpacked", megabytes=limits.MOST_UNPACKED_BYTES / limits.MEGABYTE)
+            if not (names := [name for name in archive.names if name.lower().endswith(READ_IN_ZIP)]):
+                raise UnreadableError("unknown_format")
+            yield from (File(f"{file.name}/{name}", archive.read(name)) for name in names)
+
+
+def _sheets(content: bytes, encoding: str | None) -> Sequence[Sheet]:
+    if content.startswith(layers.GEOPACKAGE_MARK):
+        return layers.read_geopackage(content)
+    if _STARTS_AS_JSON.match(content[:1000]):
+        return [layers.read_geojson(content, encoding)]
+    return read_sheets(content, encoding=encoding)
