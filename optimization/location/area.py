@@ -158,6 +158,14 @@ class Area:
         by_extension = self.cost[EXTENSION, everyone, extension] + self.cost[CENTRE, everyone, centre]
         return np.where(extension == NO_SITE, self.cost[DIRECT, everyone, centre], by_extension)
 
+    def local_site(self, place: int, via: int, centre: int) -> int | None:
+        """Where `place` gets local care with this extension and centre. None is a mobile unit."""
+        if via != NO_SITE:
+            return via
+        if place == centre or self.hierarchy != "inclusive":
+            return centre if place == centre and self.hierarchy != "exclusive" else None
+        return centre if self.cost[EXTENSION, place, centre] <= self.places["mobile"][place] else None
+
     def breaches(self, solution: Solution) -> NDArray[np.bool_]:
         """The localities whose trips, or whose sites' loads, break a rule."""
         people, demand = self.loads(solution, "population"), self.loads(solution, "demand")

@@ -14,6 +14,9 @@ from optimization.location.study import METHODS
 from optimization.location.warmup import compile_kernels
 from optimization.messages import english_number
 
+# Starting up counts against the time limit, beyond this much.
+FREE_START_SECONDS = 0.3
+
 
 def main(argv: list[str]) -> int:
     parser = solver_parser("solve", "Choose centres and extensions, and who uses which.")
@@ -22,12 +25,13 @@ def main(argv: list[str]) -> int:
         "--iterations", type=_whole_number(0), help="most search steps in each zone, for repeatable runs"
     )
     parser.add_argument("--threads", type=_whole_number(1), default=2, help="default: 2")
-    options, started = parser.parse_args(argv), time.monotonic()
+    options = parser.parse_args(argv)
 
     def solver(data: Any, interrupted: Callable[[], bool]) -> Outcome:
         problem = Problem.from_dict(data)
-        seconds = max(options.seconds - (time.monotonic() - started), options.seconds / 2)
+        spent = time.process_time()  # on starting Python and reading the file
         compile_kernels(lambda: print("Compiling the solver; this happens only once.", file=sys.stderr))
+        seconds = max(options.seconds - max(0.0, spent - FREE_START_SECONDS), options.seconds / 2)
         plan = solve(
             problem,
             method=options.method,

@@ -82,6 +82,7 @@ class Engine:
 
     def _run_round(self, studies: list[Study]) -> bool:
         totals = self.totals if self.bound < math.inf else None
+        begun = totals.study_count if totals else 0
         if totals:
             studies = totals.next_studies()
             if self.objective - self.bound <= 1e-7 * self.objective < math.inf:
@@ -99,7 +100,8 @@ class Engine:
                 totals.gather()
         if totals:
             totals.combine()
-        return bool(tasks)
+        # A new study can be settled at a glance, with no task, and still move the bound on.
+        return bool(tasks) or (totals is not None and totals.study_count > begun)
 
 
 def _run_stage(stage: int, study: Study) -> None:

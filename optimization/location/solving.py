@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
+from itertools import count
 from typing import Any
 
 from optimization.location.check import broken_rules, objective_of
@@ -19,6 +20,7 @@ from optimization.location.warmup import compile_kernels
 
 POLL_SECONDS = 0.05
 REPORT_SECONDS = 0.25
+ZONES_PER_POLL = 100
 # Once some zone is known to have no plan, the other zones get this share of the time; explaining gets the rest.
 SHARE_BEFORE_EXPLAINING = 0.3
 ROUNDS_BEFORE_EXPLAINING = 8
@@ -61,14 +63,17 @@ def solve(
 def _watch(run: "_Run", on_progress: Callable[[Progress], None], should_stop: Callable[[], bool]) -> None:
     """Work on another thread, which leaves this one free for the clock and the callbacks."""
     control, reported = run.control, None
+    # Summing up takes the interpreter from the work, for longer the more zones there are.
+    every, polls = 1 + len(run.engine.rows) // ZONES_PER_POLL, count()
     with ThreadPoolExecutor(1, thread_name_prefix="alcance-solve") as pool:
         work = pool.submit(run.work)
         try:
             while True:
                 done = wait([work], min(POLL_SECONDS, control.remaining)).done
-                progress = run.progress()
-                if done or reported is None or _is_news(progress, reported):
-                    on_progress(reported := progress)
+                if next(polls) % every == 0 or done:
+                    progress = run.progress()
+                    if done or reported is None or _is_news(progress, reported):
+                        on_progress(reported := progress)
                 if done or not control.remaining or should_stop():
                     break
         finally:

@@ -116,6 +116,10 @@ class SharedTotals:
     def objective(self) -> float:
         return math.inf if (best := self.best) is None else math.fsum(known.objective for known in best)
 
+    @property
+    def study_count(self) -> int:
+        return sum(len(zone.studies) for zone in self._zones)
+
     def gather(self) -> None:
         for zone in self._zones:
             zone.update()

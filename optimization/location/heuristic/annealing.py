@@ -71,7 +71,7 @@ def _anneal(state: State, current: Solution, manner: Manner, seed: int, stop: np
     best, trial, yes = current.copy(), current.copy(), any_bool(True)
     _scale_weights(state, 1.0 if manner.steps else 100.0, current, yes)
     best_total = _keep_if_best(state, best, np.inf)
-    improve_assignments(state)
+    improve_assignments(state, stop)
     if manner.steps or not is_valid(state):
         descend(state, scratch, stop)
     save(state, current)

@@ -183,11 +183,11 @@ def _try_chain(state: State, place: int, via: int, centre: int) -> bool:
 
 
 @inner_kernel
-def improve_assignments(state: State) -> None:
+def improve_assignments(state: State, stop: np.ndarray) -> None:
     """Move localities until no single move and no chain helps. Pairs of sites that did not change are skipped."""
     size, tally = len(state.places), state.tally[0]
     place, unimproved = np.random.randint(size), 0
-    while unimproved < size:
+    while unimproved < size and not stop[0]:
         place = place + 1 if place + 1 < size else 0
         unimproved += 1
         here = state.places[place]

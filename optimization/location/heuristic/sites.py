@@ -226,7 +226,7 @@ def descend(state: State, scratch: np.ndarray, stop: np.ndarray) -> None:
     """Improve assignments and sites in turn until neither helps. Sites pinned by the last kick are left alone."""
     tally, improved = state.tally[0], True
     while improved and not stop[0]:
-        improve_assignments(state)
+        improve_assignments(state, stop)
         improved = False
         for level in range(2):
             for host in range(len(state.places)):
