@@ -69,7 +69,7 @@ def paired(
 
 def store_places(territory: models.Territory, places: Mapping[str, Place], known: Mapping[str, Place]) -> None:
     zones = _store_zones(territory, places)
-    changed = [place for code, place in places.items() if _facts(place) != _facts(known.get(code))]
+    changed = [place for code, place in places.items() if code not in known or _facts(place) != _facts(known[code])]
     models.Locality.objects.bulk_create(
         (_locality(territory, place, zones) for place in changed),
         batch_size=BATCH,
@@ -103,8 +103,8 @@ def store_places(territory: models.Territory, places: Mapping[str, Place], known
     territory.save(update_fields=["imported_at"])
 
 
-def _facts(place: Place | None) -> tuple[object, ...] | None:
-    return place and (place.name, place.zone and place.zone.code, place.point, place.point_estimated, place.boundary)
+def _facts(place: Place) -> tuple[object, ...]:
+    return place.name, place.zone and place.zone.code, place.point, place.point_estimated, place.boundary
 
 
 def _store_zones(territory: models.Territory, places: Mapping[str, Place]) -> dict[str, int]:

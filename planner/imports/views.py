@@ -85,7 +85,7 @@ def new(request: HttpRequest, territory_id: int | None = None) -> HttpResponse:
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     upload = _import(request, pk)
-    context = {"upload": upload, "territory": upload.territory, "status": upload.status}
+    context: dict[str, Any] = {"upload": upload, "territory": upload.territory, "status": upload.status}
     if upload.active and not upload.imported_at:
         context["percent"] = round(100 * upload.progress.get("share", 0))
         return render(
@@ -165,4 +165,4 @@ def template(request: HttpRequest, code: str) -> HttpResponse:
     if code not in BLANKS:
         raise Http404
     headers = {"Content-Disposition": content_disposition_header(True, f"{code}.csv")}
-    return HttpResponse(blank(code, get_language()), "text/csv; charset=utf-8", headers=headers)
+    return HttpResponse(blank(code, get_language() or "en"), "text/csv; charset=utf-8", headers=headers)

@@ -32,6 +32,7 @@ from planner.imports.wording import sentence
 from planner.jobs import Job, Report, do_job
 from planner.territories.geojson import territory_map
 from planner.territories.models import Territory
+from planner.travel import times
 
 # Up to these sizes an import is read during the request, and waits for no worker.
 LIGHT_BYTES = 300_000
@@ -75,6 +76,7 @@ def apply(upload: Import, files: Sequence[File], progress: Progress = lambda sha
                 territory = _store(upload, reading, known, options)
                 break
     progress(0.9)
+    times.refresh(territory)
     territory_map(territory)  # so that the first visit finds it drawn
 
 

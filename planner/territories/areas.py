@@ -95,7 +95,7 @@ def voronoi_cells(points: tuple[Point, ...]) -> list[shapely.Geometry]:
     shapely.prepare(outline)
     on_edge = ~shapely.contains(outline, cells)
     cells[on_edge] = shapely.intersection(cells[on_edge], outline)
-    return list(shapely.transform(cells, lambda pairs: np.column_stack(plane(*pairs.T, inverse=True))))
+    return list(shapely.transform(cells, lambda pairs: np.column_stack(plane(pairs[:, 0], pairs[:, 1], inverse=True))))
 
 
 def _fanned_out(metres: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -51,7 +51,7 @@ def row_levels(layout: Layout) -> list[str]:
         code, stated = split_label(cell)[0], (folded(text_of(level)) if level else "") or stated
         if official and freguesia_code(cell):
             found.append("locality")
-        elif (official or not code or stated) and (code.upper() == "PT" or name in ("Portugal", "PORTUGAL")):
+        elif (official or not code or stated) and {code.upper(), text_of(name).upper()} & {"PT", "PORTUGAL"}:
             found.append("country")
         elif is_total(cell) or (not code and is_total(name)):
             found.append("total")
@@ -105,7 +105,7 @@ def _holds(table: Table) -> Holds:
         return "zones" if municipal and roles & {"zone", "zone_code"} else "nothing"
     if dimensions or roles & {"population", "lon", "lat", "zone", "zone_code"}:
         return "localities"
-    table.why_nothing = "no_counts"
+    table.why_nothing = "no_counts" if are_freguesia_codes(layout.cells("code")) else "no_figures"
     others = [column for column in layout.columns if column.meaning.role == "ignore" and not role_of(column.heading)]
     return "localities" if "code" in roles and roles & {"name", "locality"} and not others else "nothing"
 

@@ -56,6 +56,8 @@ def facilities_of(table: Table, options: Options, places: Mapping[str, Place]) -
     rows = zip(layout.rows, row_texts(table), layout.cells("kind"), *positions_of(table, options), strict=True)
     for (number, row), text, stated, point, outline in rows:
         here, name = table.findings.on(number), text["name"][: limits.LONGEST_NAME]
+        if text["name"].casefold() == "total":
+            continue
         point = point or (inner_point(outline) if outline else None)
         concelho, code = concelho_code(text["concelho_code"]), read_code(text["code"])
         named = gazetteer.find(text["locality"], text["concelho"], concelho)

@@ -1,6 +1,7 @@
 """The localities of one table, one for each code however many rows it has."""
 
 import hashlib
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
@@ -77,7 +78,7 @@ def extract(table: Table, options: Options, gazetteer: Gazetteer | None) -> Extr
             continue
         if not table.is_layer and _overflows(table, row):
             here.error("extra_cells")
-        code = _code(table, text, name, official, gazetteer, here)
+        code = _code(table, text, name, official, gazetteer, here) or ""
         if not code:
             continue
         place = Place(code, name[: limits.LONGEST_NAME], zone_in(text), text["concelho"][: limits.LONGEST_NAME], point)
@@ -125,7 +126,7 @@ def _code(
     code = split_label(text["code"])[0]
     if official and (standard := freguesia_code(code)):
         return standard
-    if len(code) > limits.LONGEST_CODE or (official and readings(code)):
+    if len(code) > limits.LONGEST_CODE or (official and code and (readings(code) or not re.search(r"\d", code))):
         here.error("bad_code", value=code)
     elif code:
         if official:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from planner.imports.reading import systems
 from planner.imports.reading.codes import freguesia_code
+from planner.imports.reading.contents import row_levels
 from planner.imports.reading.faults import UnreadableError
 from planner.imports.reading.layers import Layer
 from planner.imports.reading.numbers import decimal_mark, read_number, readings
@@ -35,7 +36,8 @@ def positions_of(table: Table, options: Options) -> tuple[list[Point | None], li
     points[dimensions == 0] = shapely.centroid(shapes[dimensions == 0])
     if not (dimensions == 0).any() and (table.layout.column("lon") or table.layout.column("lat")):
         points = _in_degrees(table, _typed_points(table), options, None)
-    boundaries = np.where(dimensions == 2, shapes, None)
+    boundaries = shapes
+    boundaries[dimensions != 2] = None
     if (broken := (dimensions == 2) & ~shapely.is_valid(boundaries)).any():
         boundaries[broken] = [repaired(shape) for shape in boundaries[broken]]
         table.findings.note("repaired", count=int(broken.sum()))
@@ -60,7 +62,10 @@ def inner_point(boundary: shapely.Geometry) -> Point:
 def _typed_points(table: Table) -> Shapes:
     xs, ys = table.layout.cells("lon"), table.layout.cells("lat")
     decimal, points = decimal_mark(xs + ys), np.full(len(xs), None, dtype=object)
-    for row, ((number, _), x, y) in enumerate(zip(table.layout.rows, xs, ys, strict=True)):
+    rows = zip(table.layout.rows, row_levels(table.layout), xs, ys, strict=True)
+    for row, ((number, _), level, x, y) in enumerate(rows):
+        if level == "total":  # a spreadsheet sums coordinates too
+            continue
         with (here := table.findings.on(number)).catching():
             pair = _coordinate(x, decimal), _coordinate(y, decimal)
             if pair.count(None) == 1:
@@ -136,7 +141,7 @@ def _report_strays(table: Table, shapes: Shapes, strays: NDArray[np.intp], *, ot
     codes, abroad = table.layout.cells("code"), 0
     for row in strays.tolist():
         middle, corners = _middles(shapes[row : row + 1]), shapely.get_coordinates(shapes[row])
-        where = f"{middle[0, 1]:.6g}, {middle[0, 0]:.6g}"
+        where = ", ".join(f"{value:.6g}" if abs(value) < 1e20 else "?" for value in middle[0, ::-1])
         here = table.findings.on(table.layout.rows[row][0])
         if freguesia_code(codes[row]) or not systems.on_earth(corners).all():
             here.error("outside_portugal", position=where)

@@ -18,7 +18,7 @@ from planner.imports.reading.records import Place, Reading, Table
 Progress = Callable[[float], None]
 
 # The reason given for a file none of whose sheets is of use, most telling first.
-_REASONS = ("no_counts", "only_municipalities", "no_key", "nothing_usable", "no_rows")
+_REASONS = ("no_counts", "only_municipalities", "no_figures", "no_key", "nothing_usable", "no_rows")
 
 
 def read_files(

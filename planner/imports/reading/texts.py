@@ -56,6 +56,7 @@ TEXTS = {
     "sheets_unused": gettext_noop("Sheets with nothing to import: %(names)s."),
     "no_rows": gettext_noop("The file has no rows of data."),
     "nothing_usable": gettext_noop("The file has no freguesias, sites or equipment."),
+    "no_figures": gettext_noop("No column holds population counts or positions."),
     "no_key": gettext_noop("No column gives a freguesia's code (DICOFRE) or name."),
     "no_counts": gettext_noop(
         "The file lists freguesias but has no usable population counts, and no positions. Rates, densities and areas "

@@ -98,8 +98,8 @@ def _import(files: list[File], name: str, options: Options, *, dry_run: bool) ->
     territory = None
     if not dry_run or Territory._meta.db_table in connection.introspection.table_names():
         _migrate()
-        territory, *namesakes = list(Territory.objects.filter(name=name)) or [None]
-        if namesakes:
+        territory = (named := Territory.objects.filter(name=name)).first()
+        if named.count() > 1:
             raise ValidationError(f"Several territories are called {name}. Import in the browser.")
     if dry_run:
         return worded(workflow.preview(files, options, territory)[0]) | {"territory": territory and territory.pk}
