@@ -1,6 +1,8 @@
 """What the solver commands share: their options, their files and their exit codes."""
 
 import argparse
+import atexit
+import gc
 import json
 import math
 import os
@@ -45,6 +47,7 @@ def run_solver(options: argparse.Namespace, solver: Callable[[Any, Callable[[], 
     """Give `solver` the file's data and a function that turns true on Ctrl-C. Return the exit code."""
     if options.out and (fault := _output_fault(options.out, options.problem)):
         return _refuse(options.out, fault)
+    atexit.register(gc.freeze)  # or else Python spends a quarter of a second collecting Numba's objects as it exits
     interrupted = threading.Event()
     previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
     try:

@@ -8,6 +8,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from benchmarks.markdown import table
 from benchmarks.routing.instances import FAMILIES
 
 TARGETS = {"cmt": 0.5, "augerat": 0.2, "mdvrp": 1.0}
@@ -41,16 +42,16 @@ def report(results: dict[str, Any], figures: Path) -> str:
     parts = [
         "## Routing",
         METHOD.format(seconds=results["seconds"], seed=results["seed"], **results["versions"]),
-        _table(["Mean gap", "Instances", "Target", *solvers], _family_rows(instances)),
+        table(["Mean gap", "Instances", "Target", *solvers], _family_rows(instances)),
         f"![Gap to the best known value, by instance and solver](figures/{PLOT})",
-        _table(["Instance", "Stops", "Best known", *solvers, f"{solvers[0]}, s"], map(_instance_row, instances)),
+        table(["Instance", "Stops", "Best known", *solvers, f"{solvers[0]}, s"], map(_instance_row, instances)),
         "### Tiny routing problems",
         f"On {len(tiny)} random problems of {tiny[0]['stops']} stops, with asymmetric times, missing links and one to "
         f"three depots, {sum(run['matches'] for run in tiny)} results match an enumeration of every set of stops and "
         f"every partition. The slowest solve took {max(run['seconds'] for run in tiny):.2f} s.",
         "### Mobile units for a whole country",
         NATIONAL.format(seconds=results["seconds"]),
-        _table(
+        table(
             ["Routes", "Served", "Unserved", "Shifts a week", "Vehicles", "Travel, hours", "Seconds"],
             map(_national_row, results["national"]),
         ),
@@ -84,11 +85,6 @@ def _instance_row(runs: list[Run]) -> list[str]:
 def _national_row(run: Run) -> list[str]:
     counts = [f"{run[key]:,}" for key in ("served", "unserved", "routes", "vehicles")]
     return [run["case"], *counts, f"{run['travel_minutes'] / 60:,.0f}", f"{run['seconds']:.1f}"]
-
-
-def _table(header: list[str], rows: Iterable[list[str]]) -> str:
-    rule = ["---"] + ["--:"] * (len(header) - 1)
-    return "\n".join(f"| {' | '.join(cells)} |" for cells in (header, rule, *rows))
 
 
 def _plot(instances: list[list[Run]], path: Path) -> None:

@@ -15,7 +15,7 @@ from optimization.location.warmup import compile_kernels
 from optimization.messages import english_number
 
 # Starting up counts against the time limit, beyond this much.
-FREE_START_SECONDS = 0.3
+FREE_START_SECONDS = 0.5
 
 
 def main(argv: list[str]) -> int:
@@ -29,9 +29,15 @@ def main(argv: list[str]) -> int:
 
     def solver(data: Any, interrupted: Callable[[], bool]) -> Outcome:
         problem = Problem.from_dict(data)
-        spent = time.process_time()  # on starting Python and reading the file
-        compile_kernels(lambda: print("Compiling the solver; this happens only once.", file=sys.stderr))
-        seconds = max(options.seconds - max(0.0, spent - FREE_START_SECONDS), options.seconds / 2)
+        before_compiling = []
+
+        def announce() -> None:
+            before_compiling.append(time.process_time())
+            print("Compiling the solver; this happens only once.", file=sys.stderr)
+
+        compile_kernels(announce)
+        start_up = min([*before_compiling, time.process_time()])
+        seconds = max(options.seconds - max(0.0, start_up - FREE_START_SECONDS), options.seconds / 2)
         plan = solve(
             problem,
             method=options.method,
