@@ -35,8 +35,8 @@ def in_use(territory: Territory, subject: str) -> Calculation | None:
 
 def places_of(territory: Territory) -> list[Place]:
     """The localities that have a position."""
-    placed = territory.localities.exclude(lon=None).exclude(lat=None)
-    return [Place(*row) for row in placed.values_list("code", "name", "zone__code", "lon", "lat")]
+    rows = territory.localities.values_list("code", "name", "zone__code", "lon", "lat")
+    return [Place._make(row) for row in rows if None not in row]
 
 
 def covers(calculation: Calculation, places: Iterable[Place]) -> bool:

@@ -95,7 +95,8 @@ def _add_stops(timetable: Timetable, feed: _Feed) -> dict[str, int]:
 
 
 def _services(feed: _Feed, day: datetime.date) -> set[str]:
-    running, dates = set(), []
+    running: set[str] = set()
+    dates: list[datetime.date] = []
     weekday = _WEEKDAYS[day.weekday()]
     for service, runs, *span in feed.rows_if_any("calendar.txt", "service_id", weekday, "start_date", "end_date"):
         dates += map(datetime.date.fromisoformat, span)
@@ -126,6 +127,8 @@ def _trips(feed: _Feed, stops: dict[str, int], services: set[str], findings: Fin
             calls[trip][int(sequence)] = Call(stops[stop], *times, pickup != _NOT_AVAILABLE, drop_off != _NOT_AVAILABLE)
     if orphans:
         findings.warn("orphan_calls", count=orphans)
+    if untimed := sum(running and trip not in calls for trip, running in runs.items()):
+        findings.warn("empty_trips", count=untimed)
     return {trip: timed for trip, own in calls.items() if (timed := _timed([own[key] for key in sorted(own)]))}
 
 
@@ -137,7 +140,7 @@ def _timed(calls: list[Call]) -> list[Call]:
     times = np.array([calls[index][1:3] for index in known]).ravel()
     times += 1440 * np.cumsum(np.diff(times, prepend=times[0]) < -720)
     arrivals, departures = (np.interp(range(len(calls)), known, times[side::2]).tolist() for side in (0, 1))
-    return [Call(call.stop, *times, *call[3:]) for call, *times in zip(calls, arrivals, departures, strict=True)]
+    return [Call(call.stop, come, go, *call[3:]) for call, come, go in zip(calls, arrivals, departures, strict=True)]
 
 
 def _repeated(feed: _Feed, trips: dict[str, list[Call]]) -> Iterator[list[Call]]:

@@ -48,11 +48,14 @@ def read_roads(content: bytes, progress: Progress = no_progress) -> RoadNetwork:
 
 def _roads_and_barriers(content: bytes) -> osmium.FileProcessor:
     drivable = osmium.filter.TagFilter(*(("highway", kind) for kind in car.KMH_BY_CLASS))
+    drivable.enable_for(osmium.osm.WAY)
+    barriers = osmium.filter.KeyFilter("barrier")
+    barriers.enable_for(osmium.osm.NODE)
     return (
         osmium.FileProcessor(osmium.io.FileBuffer(content, "pbf"), osmium.osm.NODE | osmium.osm.WAY)
         .with_locations()
-        .with_filter(osmium.filter.KeyFilter("barrier").enable_for(osmium.osm.NODE))
-        .with_filter(drivable.enable_for(osmium.osm.WAY))
+        .with_filter(barriers)
+        .with_filter(drivable)
     )
 
 

@@ -58,6 +58,8 @@ def lines(network: RoadNetwork, routes: Mapping[Key, Sequence[Point]]) -> dict[K
 
 def joined(legs: Sequence[Sequence[Point]]) -> Line:
     """Each leg is simplified alone, so that the line still touches every stop."""
-    simple = shapely.simplify([shapely.LineString(leg) for leg in legs], LINE_TOLERANCE_DEGREES, False)
+    simple = shapely.simplify(
+        [shapely.LineString(leg) for leg in legs], LINE_TOLERANCE_DEGREES, preserve_topology=False
+    )
     points = shapely.get_coordinates(simple).round(6).tolist()
     return [points[0], *(point for before, point in pairwise(points) if point != before)]

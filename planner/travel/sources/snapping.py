@@ -18,7 +18,7 @@ def door_to_door(
     """Add that stretch to times by road. A place farther than the limit is named, and has no road."""
     if (gaps_km > limit_km).all():
         raise SourceError("elsewhere")
-    for row in np.flatnonzero(gaps_km > limit_km):
+    for row in np.flatnonzero(gaps_km > limit_km).tolist():
         findings.warn("off_road", name=places[row].name, km=round(float(gaps_km[row]), 1))
     access = np.where(gaps_km > limit_km, np.inf, 60 * (gaps_km - FREE_KM).clip(0) / OFF_ROAD_KMH)
     total = (minutes + access[:, None] + access).round(1)

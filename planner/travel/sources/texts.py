@@ -51,6 +51,7 @@ TEXTS = READING_TEXTS | {
     "too_many_calls": gettext_noop("The timetables have more than %(limit)s stop times on that day."),
     "no_service": gettext_noop("Nothing runs on %(date)s. This feed's calendar goes from %(first)s to %(last)s."),
     "orphan_calls": gettext_noop("Rows of stop_times.txt left out, as their trip or stop does not exist: %(count)s."),
+    "empty_trips": gettext_noop("Trips of that day left out, as the feed gives them no stops: %(count)s."),
     "no_stops_near": gettext_noop("On that day nothing stops within %(km)s km of any freguesia of this territory."),
     "no_stop": gettext_noop("On that day nothing stops within %(km)s km of %(names)s."),
 }
