@@ -14,8 +14,6 @@ from planner.territories.drawings import geojson_response
 from planner.territories.geojson import territory_map
 from planner.territories.models import Territory
 
-GEOJSON = "application/geo+json"
-
 
 class TerritoryViewSet(viewsets.ReadOnlyModelViewSet[Territory]):
     def get_queryset(self) -> QuerySet[Territory]:

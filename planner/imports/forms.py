@@ -13,7 +13,9 @@ SWITCHES = ("swap_axes", "placed_only", "replace_facilities")
 
 def options_from(posted: QueryDict, upload: Import) -> dict[str, Any]:
     """Only what differs from the preview is kept as a choice, so that the rest is still detected."""
-    options: dict[str, Any] = {key: str(posted.get(key, "")).strip() or None for key in ("year", "crs", "encoding")}
+    options: dict[str, Any] = {
+        key: str(posted.get(key, "")).strip() or None for key in ("year", "crs", "encoding", "credits")
+    }
     options |= {key: key in posted for key in SWITCHES} | {"only": posted.getlist("only"), "tables": {}}
     for table in upload.outcome.get("tables", []):
         prefix = f"table-{table['number']}"

@@ -27,6 +27,7 @@ def outcome_of(
     facilities: Sequence[tuple[Facility, StoredFacility]],
 ) -> Outcome:
     changes = [change for code, place in reading.places.items() for change in _changes(place, known.get(code))]
+    changes += [_change("removed", code, known[code].name) for code in reading.removed]
     changes += _facility_changes(reading.facilities, facilities, replace=options.replace_facilities)
     findings = [*reading.findings, *_lost_zones(reading, known)]
     sorts = Counter(HOLDS_OF_KIND[item.kind] for item in set(reading.facilities))

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from planner.imports.reading.contents import HOLDS_OF_KIND
 from planner.imports.reading.joining import ONE_ZONE, concelho_of
-from planner.imports.reading.records import EVERYONE, Census, Facility, Place, Zone
+from planner.imports.reading.records import EVERYONE, Census, Facility, Place, Reading, Zone
 from planner.territories import models
 from planner.territories.areas import stored_boundaries
 
@@ -27,7 +27,7 @@ def known_places(territory: models.Territory | None) -> dict[str, Place]:
         point = None if row.lon is None or row.lat is None else (row.lon, row.lat)
         zone = Zone(row.zone.code, row.zone.name)
         place = Place(row.code, row.name, zone, "", point, row.point_estimated, boundaries.get(row.code))
-        place.concelho = zone.name if zone.code == concelho_of(place) != zone.name else ""
+        place.concelho = row.concelho or (zone.name if zone.code == concelho_of(place) != zone.name else "")
         places[row.code] = place
     counts = models.PopulationCount.objects.filter(locality__territory=territory)
     for code, year, total, male, female, groups in counts.values_list(
@@ -67,7 +67,8 @@ def paired(
         yield from zip_longest(fresh, stored)
 
 
-def store_places(territory: models.Territory, places: Mapping[str, Place], known: Mapping[str, Place]) -> None:
+def store_places(territory: models.Territory, reading: Reading, known: Mapping[str, Place]) -> None:
+    places = reading.places
     zones = _store_zones(territory, places)
     changed = [place for code, place in places.items() if code not in known or _facts(place) != _facts(known[code])]
     models.Locality.objects.bulk_create(
@@ -75,9 +76,11 @@ def store_places(territory: models.Territory, places: Mapping[str, Place], known
         batch_size=BATCH,
         update_conflicts=True,
         unique_fields=["territory", "code"],
-        update_fields=["zone", "name", "lon", "lat", "point_estimated", "boundary"],
+        update_fields=["zone", "name", "concelho", "lon", "lat", "point_estimated", "boundary"],
     )
-    vacated = {zone.code for code in places if code in known and (zone := known[code].zone)}
+    for start in range(0, len(reading.removed), BATCH):
+        territory.localities.filter(code__in=reading.removed[start : start + BATCH]).delete()
+    vacated = {zone.code for code in (*places, *reading.removed) if code in known and (zone := known[code].zone)}
     territory.zones.filter(code__in=vacated, localities=None).delete()
     ids = dict(territory.localities.values_list("code", "pk"))
     models.PopulationCount.objects.bulk_create(
@@ -100,11 +103,12 @@ def store_places(territory: models.Territory, places: Mapping[str, Place], known
         update_fields=["total", "male", "female", "age_groups"],
     )
     territory.imported_at = timezone.now()
-    territory.save(update_fields=["imported_at"])
+    territory.save(update_fields=["imported_at", "credits"])
 
 
 def _facts(place: Place) -> tuple[object, ...]:
-    return place.name, place.zone and place.zone.code, place.point, place.point_estimated, place.boundary
+    zone = place.zone and place.zone.code
+    return place.name, place.concelho, zone, place.point, place.point_estimated, place.boundary
 
 
 def _store_zones(territory: models.Territory, places: Mapping[str, Place]) -> dict[str, int]:
@@ -123,7 +127,9 @@ def _store_zones(territory: models.Territory, places: Mapping[str, Place]) -> di
 
 def _locality(territory: models.Territory, place: Place, zones: Mapping[str, int]) -> models.Locality:
     lon, lat = place.point or (None, None)
-    row = models.Locality(territory=territory, code=place.code, name=place.name, lon=lon, lat=lat)
+    row = models.Locality(
+        territory=territory, code=place.code, name=place.name, concelho=place.concelho, lon=lon, lat=lat
+    )
     row.zone_id, row.point_estimated = zones[(place.zone or ONE_ZONE).code], place.point_estimated
     row.boundary = None if place.boundary is None else json.loads(shapely.to_geojson(place.boundary))
     return row

@@ -40,6 +40,7 @@ ROLE_NAMES = {
 SEXES: dict[Sex, Any] = {"all": _("Population"), "male": _("Men"), "female": _("Women")}
 CHANGES = {
     "added": _("New freguesias"),
+    "removed": _("Freguesias removed for having no position"),
     "renamed": _("Freguesias renamed"),
     "rezoned": _("Freguesias moved to another zone"),
     "zone_renamed": _("Freguesias whose zone is renamed"),

@@ -82,7 +82,9 @@ def apply(upload: Import, files: Sequence[File], progress: Progress = lambda sha
 
 def _store(upload: Import, reading: Reading, known: Mapping[str, Place], options: Options) -> Territory:
     territory = upload.territory or Territory.objects.create(name=upload.name)
-    storing.store_places(territory, reading.places, known)
+    if (credit := text_of(clean(options.credits))) not in territory.credits:
+        territory.credits = f"{territory.credits} {credit}".strip()
+    storing.store_places(territory, reading, known)
     storing.store_facilities(territory, reading.facilities, replace=options.replace_facilities)
     upload.territory, upload.imported_at, upload.drawing = territory, territory.imported_at, b""
     upload.save(update_fields=["territory", "imported_at", "outcome", "drawing"] if upload.pk else None)

@@ -22,6 +22,7 @@ from planner.territories.models import Territory
 Point = tuple[float, float]
 
 MOST_VERTICES = 150_000
+SPECK = 2e-6  # in square degrees: about 2 hectares
 TOLERANCES = (0.0002, 0.0004, 0.0008, 0.0012, 0.002, 0.003, 0.005)  # in degrees
 # Localities on one point are set this far from it, so that each gets a slice of their common cell.
 FAN_METRES = 5
@@ -42,6 +43,8 @@ def stored_boundaries(territory: Territory) -> dict[str, shapely.Geometry]:
 def simplified(boundaries: Mapping[str, shapely.Geometry]) -> dict[str, shapely.Geometry]:
     """Valid shapes with few enough vertices to draw. Neighbours keep their common edges."""
     shapes = exact = _valid(np.array(list(boundaries.values()), dtype=object))
+    if shapely.get_num_coordinates(shapes).sum() > MOST_VERTICES:
+        shapes = exact = np.array([_without_specks(shape) for shape in shapes], dtype=object)
     for tolerance in TOLERANCES:
         if (vertices := shapely.get_num_coordinates(shapes).sum()) <= MOST_VERTICES:
             break
@@ -50,6 +53,14 @@ def simplified(boundaries: Mapping[str, shapely.Geometry]) -> dict[str, shapely.
         if tolerance >= spacing / 2 or tolerance == TOLERANCES[-1]:
             shapes = _valid(shapely.coverage_simplify(exact, tolerance))
     return dict(zip(boundaries, shapes, strict=True))
+
+
+def _without_specks(shape: shapely.Geometry) -> shapely.Geometry:
+    """The official coast has thousands of rocks, which would be drawn as blots."""
+    if not isinstance(shape, shapely.MultiPolygon):
+        return shape
+    areas = shapely.area(parts := shapely.get_parts(shape))
+    return shapely.multipolygons(parts[areas >= min(SPECK, areas.max(initial=0))])
 
 
 def _valid(shapes: NDArray[Any]) -> NDArray[Any]:

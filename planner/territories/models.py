@@ -76,6 +76,7 @@ class Locality(models.Model):
     zone = models.ForeignKey(Zone, models.RESTRICT, related_name="localities")
     code = models.CharField(max_length=32)
     name = models.CharField(max_length=200)
+    concelho = models.CharField(max_length=200, blank=True)  # its name, which outlasts a regrouping of zones
     lon = models.FloatField(null=True, blank=True)
     lat = models.FloatField(null=True, blank=True)
     point_estimated = models.BooleanField(default=False)  # taken from the boundary, for want of the village's own

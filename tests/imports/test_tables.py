@@ -147,6 +147,11 @@ def test_files_join_by_code_in_either_order():
     assert found(read(CENSUS, CENSUS.replace("9000", "1")), "error") == [("files_disagree", 2)]
 
 
+def test_a_census_and_a_map_of_different_periods_are_noticed():
+    assert ("editions_differ", None) in found(read(CENSUS.replace("050302", "050340"), geojson()), "warning")
+    assert ("editions_differ", None) not in found(read(CENSUS + "050340,Monte,5\n", geojson()), "warning")
+
+
 def test_names_join_only_where_they_are_unambiguous():
     places = "dicofre,name,concelho,lon,lat\n050301,Póvoa,Covilhã,-7.5,40.2\n050401,Póvoa,Fundão,-7.5,40.1\n"
     assert found(read(places, "freguesia,population\nPOVOA,5\n"), "error") == [("ambiguous_name", 2)]

@@ -75,6 +75,22 @@ def test_regrouped_zones_outlast_the_next_census(run):
     assert list(Territory.objects.get().zones.values_list("name", flat=True)) == ["ULS Beira"]
 
 
+def test_concelhos_can_be_regrouped_again_by_name(run):
+    run("dicofre,concelho,population_2021\n050301,Covilhã,5\n050401,Fundão,7\n")
+    run("concelho;ULS\nCovilhã;Beira\nFundão;Beira\n")
+    run("concelho;ULS\nFUNDAO;Gardunha\n")
+    assert list(Locality.objects.values_list("zone__name", flat=True)) == ["Beira", "Gardunha"]
+
+
+def test_a_wider_census_can_be_cut_down_to_the_map(run):
+    wider = CENSUS + "110601,Ajuda,14306\n"
+    assert run(wider, flags=["--dry-run", "--only", "503"])["population"] == 11000
+    run(wider)
+    assert run(geojson(), flags=["--placed-only", "--credits", "DGT, CAOP"])["changes"]["removed"] == 1
+    territory = Territory.objects.get()
+    assert (territory.localities.count(), territory.zones.count(), territory.credits) == (2, 1, "DGT, CAOP")
+
+
 def test_sites_are_updated_and_removed_only_on_request(run):
     run(CENSUS, "name,kind,dicofre\nA,centre,050301\nB,extension,050302\n")
     later = "name,kind,dicofre\nB,centre,050302\n"

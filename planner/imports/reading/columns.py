@@ -108,7 +108,7 @@ def ages_text(ages: Ages) -> str:
 @lru_cache(maxsize=4096)
 def words_of(heading: str) -> str:
     """Folded, without INE's category codes as in `1:M`, and with years set apart."""
-    text = re.sub(r"(?:^|-)\w{1,10}:(?=\S)", " ", heading[:300]).replace("%", " percent ").replace("+", " mais ")
+    text = re.sub(r"(?:^|[- ])\w{1,10}:(?=\S)", " ", heading[:300]).replace("%", " percent ").replace("+", " mais ")
     text = re.sub(r"(?:>=|≥) ?(\d+)", r"\1 mais", re.sub(r"< ?(?=\d)", " under ", text))
     return folded(_YEAR.sub(r" \g<0> ", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)))
 

@@ -1,7 +1,6 @@
 """From the files of an import to their sheets and layers, through any zip."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
 from typing import NamedTuple
@@ -30,24 +29,26 @@ def refuse_sizes(sizes: Sequence[int]) -> None:
 
 
 def sheets_of(files: Sequence[File], encoding: str | None, findings: Findings) -> Iterator[tuple[str, Sheet]]:
-    """Each sheet with its file's name."""
-    shapefiles: dict[str, dict[str, bytes]] = defaultdict(dict)
-    rows = 0
+    """Each sheet with its file's name, in the order of the files, so that adding one renumbers no table."""
+    contents: list[tuple[str, bytes | dict[str, bytes]]] = []
+    shapefiles: dict[str, dict[str, bytes]] = {}
     for name, content in _unpacked(files, findings):
-        if (suffix := PurePosixPath(name).suffix.lower()) in SHAPEFILE_PARTS:
-            shapefiles[name[: -len(suffix)]][suffix] = content
+        if (suffix := PurePosixPath(name).suffix.lower()) not in SHAPEFILE_PARTS:
+            contents.append((name, content))
             continue
+        if (stem := name[: -len(suffix)]) not in shapefiles:
+            contents.append((f"{stem}.shp", shapefiles.setdefault(stem, {})))
+        shapefiles[stem][suffix] = content
+    rows = 0
+    for name, held in contents:
         with findings.at(name).catching():
-            sheets = _sheets(content, encoding)
+            sheets = [layers.read_shapefile(held, encoding)] if isinstance(held, dict) else _sheets(held, encoding)
             if (rows := rows + sum(len(sheet.rows) for sheet in sheets)) > limits.MOST_ROWS:
                 findings.at(name).error("too_many_rows", limit=limits.MOST_ROWS)
                 return
             if not sheets:
                 raise UnreadableError("empty")
             yield from ((name, sheet) for sheet in sheets)
-    for stem, parts in shapefiles.items():
-        with findings.at(f"{stem}.shp").catching():
-            yield f"{stem}.shp", layers.read_shapefile(parts, encoding)
 
 
 def _unpacked(files: Sequence[File], findings: Findings) -> Iterator[File]:

@@ -164,6 +164,9 @@ def report_gaps(places: Sequence[Place], year: int | None, findings: Findings) -
         findings.warn(code, count=len(unplaced), names=labels(unplaced))
     if uncounted := [place for place in places if year and year not in place.censuses]:
         findings.warn("uncounted", year=str(year), count=len(uncounted), names=labels(uncounted))
+    without_count = {concelho_of(place) for place in uncounted if place.point}
+    if any(concelho_of(place) in without_count - {None} for place in unplaced if place.censuses):
+        findings.warn("editions_differ")
     if places and year is None:
         findings.warn("no_population")
     if estimated := sum(place.point_estimated for place in places):

@@ -8,6 +8,7 @@ from planner.imports.reading.codes import folded
 from planner.imports.reading.records import Place
 
 _UNION = re.compile(r"^(?:uniao (?:d[ae]s? )?freguesias|u ?f|freguesia) (?:d[aeo]s? )?")
+_LONG_PREFIX = re.compile(r"^União d[ae]s? freguesias d[aeo]s? ", re.IGNORECASE)
 
 
 def plain_name(name: str) -> str:
@@ -29,4 +30,5 @@ class Gazetteer:
 
 
 def labels(places: Iterable[Place]) -> list[str]:
-    return [f"{place.name} ({place.code})" if place.name not in ("", place.code) else place.code for place in places]
+    short = ((_LONG_PREFIX.sub("", place.name), place.code) for place in places)
+    return [f"{name} ({code})" if name not in ("", code) else code for name, code in short]

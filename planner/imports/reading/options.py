@@ -46,4 +46,5 @@ class Options(BaseModel):
     only: list[Annotated[str, Field(pattern=r"^[0-9]{2}([0-9]{2}([0-9A-Z]{2})?)?$")]] = []
     placed_only: bool = False
     replace_facilities: bool = False
+    credits: Annotated[str, Field(max_length=500, pattern=r"^[^\x00]*$")] | None = None
     tables: dict[int, TableOptions] = {}

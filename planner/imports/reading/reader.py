@@ -39,9 +39,10 @@ def read_files(
             progress(0.4 * min(number / len(files), 1))
         _report_tables(reading.tables, findings)
         _read_localities(reading, options, known, findings, progress)
+        remaining = {code: known[code] for code in known.keys() - set(reading.removed)} | reading.places
         for table in reading.tables:
             if table.holds in ("sites", "schools", "social") and not (findings.failed and not reading.places):
-                reading.facilities += facilities_of(table, options, {**known, **reading.places})
+                reading.facilities += facilities_of(table, options, remaining)
     if not (reading.places or reading.facilities or findings.failed):
         findings.error("nothing_left")
     reading.findings = findings.listed()
@@ -98,6 +99,7 @@ def _read_localities(
     joining.lighten_boundaries(list(joined.values()))
     in_tables = {code for item in extracts if not item.table.is_layer for code, new in item.places.items() if new.name}
     for code, new in joined.items():
+        new.concelho = reading.concelhos.get(code[:4], "") if joining.concelho_of(new) else new.concelho
         place = joining.over_known(new, known.get(code), named_by_table=code in in_tables)
         if place.point or not options.placed_only:
             reading.places[code] = place
@@ -105,8 +107,11 @@ def _read_localities(
     for table in reading.tables:
         if table.holds == "zones":
             joining.regroup(table, reading.places, known)
+    if options.placed_only:
+        reading.places = {code: place for code, place in reading.places.items() if place.point}
     joining.settle_zones(reading.places, known, reading.concelhos)
+    everyone = [place for place in {**known, **reading.places}.values() if place.point or not options.placed_only]
+    reading.removed = sorted(known.keys() - {place.code for place in everyone})
     if not findings.failed and reading.places:
-        everyone = list({**known, **reading.places}.values())
         latest = max((year for place in everyone for year in place.censuses), default=None)
         joining.report_gaps(everyone, latest, findings)

@@ -83,6 +83,7 @@ class Reading:
 
     places: dict[str, Place] = field(default_factory=dict)
     facilities: list[Facility] = field(default_factory=list)
+    removed: list[str] = field(default_factory=list)  # known localities with no position, under `placed_only`
     tables: list[Table] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     year: int | None = None  # the latest that the files count

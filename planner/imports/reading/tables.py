@@ -25,6 +25,8 @@ _FILLED_XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]{1,7})(
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^<>]*)?/?>")
 _ODS_REPEATS = re.compile(rb"""-repeated=["'](\d{1,12})""")
 
+csv.field_size_limit(limits.MOST_TABLE_BYTES)  # a GIS may export a whole boundary in one cell
+
 
 @dataclass
 class Sheet:

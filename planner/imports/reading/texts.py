@@ -105,6 +105,9 @@ TEXTS = {
     ),
     "no_positions": gettext_noop("No freguesia has a position yet. Import their boundaries or points before planning."),
     "uncounted": gettext_noop("Freguesias with no population for %(year)s (%(count)s): %(names)s."),
+    "editions_differ": gettext_noop(
+        "The census and the map seem to be of different periods: freguesias were redrawn in 2013 and in 2025."
+    ),
     "no_population": gettext_noop("There is no population yet. Import a census before planning."),
     "points_estimated": gettext_noop(
         "Freguesias whose position is an estimate, the middle of their boundary: %(count)s. A file with each "

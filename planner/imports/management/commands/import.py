@@ -18,7 +18,7 @@ from planner.imports.reading.options import Options
 from planner.imports.wording import CHANGES, worded
 from planner.territories.models import Territory
 
-FLAGS = ("year", "crs", "swap_axes", "encoding", "only", "placed_only", "replace_facilities")
+FLAGS = ("year", "crs", "swap_axes", "encoding", "only", "placed_only", "replace_facilities", "credits")
 FIGURES = ("localities", "population", "year", "zones", "positions", "boundaries", "sites", "equipment")
 
 
@@ -39,6 +39,7 @@ class Command(BaseCommand):
         add("--only", metavar="CODES", type=_codes, help="keep only these districts or concelhos, as in 0501,0503")
         add("--placed-only", action="store_true", help="leave out freguesias that have no position")
         add("--replace-facilities", action="store_true", help="remove the sites or equipment that the files lack")
+        add("--credits", metavar="TEXT", help="who published the data, to be shown with the territory and its plans")
         add("--options", metavar="JSON", type=json.loads, default={}, help="any option of the API, such as columns")
 
     def handle(self, *args: Any, **flags: Any) -> None:

@@ -23,6 +23,7 @@ export function symbolOf(place) {
   return place.within_reach === false && place.care !== "unplanned" ? "beyond" : "locality";
 }
 
+const shortName = ({ name }) => name.replace(/^União d[ae]s? freguesias d[aeo]s? /i, "");
 const rank = (place) => RANKS.indexOf(symbolOf(place));
 const byImportance = (one, other) => rank(one) - rank(other) || other.population - one.population;
 
@@ -106,7 +107,7 @@ export class Pins {
 
   #labelFor({ place, symbol, middle, half, box }, taken) {
     this.#ruler.font = `${SYMBOLS[symbol].font} ${this.#family}`;
-    const size = L.point(this.#ruler.measureText(place.name).width, LABEL_HEIGHT);
+    const size = L.point(this.#ruler.measureText(shortName(place)).width, LABEL_HEIGHT);
     const [right, left, above, below] = [half.x + 2, -half.x - 2 - size.x, -half.y - size.y, half.y];
     const corners = [
       [right, -size.y / 2], [left, -size.y / 2], [-size.x / 2, above], [-size.x / 2, below],
@@ -117,7 +118,7 @@ export class Pins {
     const corner = corners.filter(inView).find(isFree) ?? (symbol === "centre" && !this.crowded ? corners[0] : null);
     if (!corner) return [];
     taken.push(L.bounds(corner.subtract([3, 1]), corner.add(size).add([3, 1])));
-    const label = element("span", `label ${SYMBOLS[symbol].label}`, place.name);
+    const label = element("span", `label ${SYMBOLS[symbol].label}`, shortName(place));
     Object.assign(label.style, { left: `${corner.x - box.min.x}px`, top: `${corner.y - box.min.y}px` });
     return [label];
   }
