@@ -16,7 +16,6 @@ from planner import access
 from planner.api import views
 from planner.network import edits, localities, serializers, zones
 from planner.network.baseline import Baseline, scenario_asked_for
-from planner.scenarios.geojson import run_map
 from planner.territories.drawings import geojson_response
 from planner.territories.models import ExistingSite, Locality, Territory, Zone
 
@@ -54,7 +53,7 @@ class TerritoryViewSet(views.TerritoryViewSet):
 
     @action(detail=True, url_path="network/geojson", url_name="network-geojson")
     def network_geojson(self, request: Request, pk: str) -> HttpResponse:
-        return geojson_response(request._request, run_map(self._baseline()))
+        return geojson_response(request._request, self._baseline().map())
 
     @action(detail=True, methods=["post"])
     def merges(self, request: Request, pk: str) -> Response:

@@ -8,6 +8,7 @@ from typing import Any
 
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from rest_framework.request import Request
 
@@ -17,10 +18,12 @@ from optimization.location.plan import Layout
 from planner import access
 from planner.scenarios.boundaries import boundaries_as_json, digest_of
 from planner.scenarios.decisions import Inventory
+from planner.scenarios.geojson import run_map
 from planner.scenarios.models import Run, Scenario
 from planner.scenarios.outdated import without_outdated_rules
 from planner.scenarios.problems import population_year, pose
 from planner.scenarios.results import CARE_LABELS, Result
+from planner.territories.drawings import kept
 from planner.territories.models import Territory
 
 RULE_TITLES = {
@@ -80,6 +83,12 @@ class Baseline(Result):
     def breach_counts(self) -> list[tuple[str, int]]:
         counts = Counter(breach["rule"] for breach in self.breaches)
         return [(str(RULE_TITLES.get(rule, rule)), count) for rule, count in counts.items()]
+
+    def map(self) -> bytes:
+        """Compressed GeoJSON, drawn again only when something that it shows has changed."""
+        run = self.run
+        inputs = (self.problem.to_dict(), run.zone_names, run.credits, run.boundaries_id)
+        return kept(run.scenario.territory, f"today {get_language()}", inputs, lambda: run_map(self))
 
     def summary(self) -> dict[str, Any]:
         return asdict(indicators_of(self.problem, self.layout))

@@ -54,6 +54,15 @@ class DegreesField(NumberField):
         return super().to_python(re.sub("[.,]", get_format("DECIMAL_SEPARATOR"), text))
 
 
+class LongSelect(forms.Select):
+    """Django renders a template for each option, which is slow for the freguesias of a whole country."""
+
+    template_name = "network/long_select.html"
+
+    def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
+        return forms.Widget.get_context(self, name, value, attrs) | {"groups": self.choices}
+
+
 def _name(label: Any = None, **options: Any) -> forms.CharField:
     return forms.CharField(label=_("Name") if label is None else label, max_length=LONGEST_NAME, **options)
 
@@ -75,7 +84,7 @@ class TerritoryForm(EditForm):
 
 
 class SiteForm(EditForm):
-    locality = forms.ChoiceField(label=_("Freguesia"))
+    locality = forms.ChoiceField(label=_("Freguesia"), widget=LongSelect)
     level = forms.ChoiceField(label=_("Kind of site"), choices=ExistingSite.Level.choices, initial="extension")
     name = _name(label=_("Name (optional)"), required=False)
 
@@ -85,7 +94,7 @@ class SiteForm(EditForm):
         rows = territory.localities.values_list("zone__name", "name", "code")
         for zone, name, code in sorted(rows, key=lambda row: (plain(row[0]), plain(row[1]))):
             by_zone[zone].append((code, name))
-        self.offer("locality", [("", ""), *by_zone.items()])
+        self.offer("locality", by_zone.items())
 
 
 class LocalityForm(EditForm):
@@ -104,12 +113,15 @@ class LocalityForm(EditForm):
             label = _("People in %(year)s") % {"year": year}
             self.fields[name] = NumberField(label=label, whole=True, most=MOST_PEOPLE, required=year == years[-1])
         if locality:
-            del self.fields["code"]
-            self.initial = {"name": locality.name, "zone": locality.zone.code, "lon": locality.lon, "lat": locality.lat}
+            self.fields["code"].disabled = True
+            self.initial = {name: getattr(locality, name) for name in ("name", "code", "lon", "lat")}
+            self.initial["zone"] = locality.zone.code
             self.initial |= {f"population_{count.year}": count.total for count in locality.population_counts.all()}
 
     def values(self) -> dict[str, Any]:
         values = dict(self.cleaned_data)
+        if self.fields["code"].disabled:
+            del values["code"]
         populations = {year: values.pop(name) for name, year in self.years.items()}
         return values | {"populations": populations}
 

@@ -76,7 +76,12 @@ def table(request: HttpRequest, territory_id: int, name: str) -> HttpResponse:
 
 def _rows(name: str, baseline: Baseline) -> list[Row]:
     if name == "breaches":
-        return [breach | {"name": breach["text"], "code": ""} for breach in baseline.breaches]
+        zones = {row["code"]: row["zone_name"] for row in baseline.localities}
+        return [
+            breach
+            | {"name": breach["text"], "code": "", "zone_name": " ".join(zones[code] for code in breach["localities"])}
+            for breach in baseline.breaches
+        ]
     if name == "sites":
         return _existing_rows(baseline.run.scenario.territory)
     return site_rows(baseline) if name == "loads" else by_name(baseline.localities)

@@ -10,8 +10,10 @@ from django.views.decorators.http import require_POST
 from planner import access
 from planner.access import signed_in
 from planner.scenarios.forms import ScenarioForm
-from planner.scenarios.models import LONGEST_NAME, Run, Scenario
+from planner.scenarios.models import LONGEST_NAME, LONGEST_SEARCH_SECONDS, Run, Scenario
 from planner.scenarios.runs import start_run
+
+LOCALITIES_A_SECOND = 50  # so that the time limit offered for a whole country is about a minute
 
 
 def _visible(request: HttpRequest, pk: int) -> Scenario:
@@ -25,7 +27,11 @@ def open_scenario(request: HttpRequest, pk: int) -> HttpResponse:
 
 def create(request: HttpRequest, territory_id: int) -> HttpResponse:
     territory = get_object_or_404(access.territories(signed_in(request)), pk=territory_id)
-    return _form_page(request, Scenario(territory=territory, created_by=signed_in(request)))
+    scenario = Scenario(territory=territory, created_by=signed_in(request))
+    scenario.seconds = min(
+        max(scenario.seconds, territory.localities.count() // LOCALITIES_A_SECOND), LONGEST_SEARCH_SECONDS
+    )
+    return _form_page(request, scenario)
 
 
 def edit(request: HttpRequest, pk: int) -> HttpResponse:

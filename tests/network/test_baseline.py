@@ -49,6 +49,7 @@ def test_with_no_sites_both_villages_are_everywhere(api, pages, sent):
     api.post(f"/api/v1/territories/{villages.pk}/sites/", {"locality": "a", "level": "centre"})
     today = network(api, villages)
     assert today["summary"]["population_within_reach"] == 83
+    assert network(api, villages, "geojson/")["features"] != features
     assert today["breaches"][0]["text"] == "Baixa has no known way to any site."
 
 
