@@ -59,6 +59,12 @@ def test_separate_imports_join_in_either_order(run):
     assert (one["050301"].name, one["050301"].point) == ("Vila", (-7.55, 40.25))
 
 
+def test_a_territory_with_no_codes_grows_by_name(run):
+    table = "nome;população;longitude;latitude\nVila;1.200;-7,55;40,25\n"
+    assert run(table)["population"] == 1200
+    assert run(table + "Monte;80;-7,45;40,25\n")["changes"] == {"added": 1}
+
+
 def test_it_is_all_or_nothing(run, monkeypatch):
     with pytest.raises(CommandError, match="row 4: “many”"):
         run(geojson(), CENSUS + "050303,Monte,many\n")

@@ -132,7 +132,7 @@ def ages_in(text: str) -> Ages | None:
     if not (found := _AGES.search(_YEAR.sub("", words_of(text)))):
         return None
     if found["under"]:
-        return 0, int(found["under"]) - 1
+        return (0, int(found["under"]) - 1) if int(found["under"]) else None
     first, last = int(found["first"]), found["last"]
     return (first, None) if last is None else (first, int(last)) if first <= int(last) else None
 

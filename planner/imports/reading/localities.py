@@ -140,6 +140,8 @@ def _code(
         return found[0].code
     elif found:
         here.error("ambiguous_name", name=name, names=labels(found))
+    elif table.layout.column("lon") and not (gazetteer.has_official_codes or table.layout.column("code")):
+        return code_from_name(f"{name} {text['concelho']}")
     else:
         here.error("unknown_name", name=name)
     return None

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from planner.imports.reading.codes import folded
+from planner.imports.reading.codes import folded, freguesia_code
 from planner.imports.reading.records import Place
 
 _UNION = re.compile(r"^(?:uniao (?:d[ae]s? )?freguesias|u ?f|freguesia) (?:d[aeo]s? )?")
@@ -18,7 +18,9 @@ def plain_name(name: str) -> str:
 class Gazetteer:
     def __init__(self, places: Iterable[Place]) -> None:
         self._named: dict[str, list[Place]] = defaultdict(list)
+        self.has_official_codes = False
         for place in places:
+            self.has_official_codes = self.has_official_codes or bool(freguesia_code(place.code))
             self._named[plain_name(place.name)].append(place)
 
     def find(self, name: str, concelho: str, concelho_code: str | None) -> list[Place]:
