@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import floyd_warshall
 from benchmarks.roads import errors_against_osrm, guarda_places
 from optimization.travel import great_circle_km
 from planner.imports.reading.faults import Findings
-from planner.travel.sources import car, options, osm, road_times
+from planner.travel.sources import car, options, osm, road_times, shortcuts
 from planner.travel.sources.islands import islands_of
 from planner.travel.sources.options import RoadOptions
 from planner.travel.sources.places import Place, SourceError
@@ -128,6 +128,17 @@ def test_times_are_the_shortest_paths_of_any_network(shortcuts):
     ]
     places = [Place(str(row), "", "z", *point) for row, point in enumerate(points)]
     np.testing.assert_allclose(minutes(extract(*roads), places), floyd_warshall(direct), atol=0.06)
+
+
+@given(st.integers(0, 10**6))
+def test_shortcuts_keep_the_times_between_the_wanted_nodes(seed):
+    random = np.random.default_rng(seed)
+    graph, _ = shortcuts.fastest_edges(*random.integers(0, 40, (2, 90)), 1 + random.random(90), 40)
+    smaller, nodes = shortcuts.reduced(graph, wanted := random.integers(0, 40, 5))
+    assert smaller.shape[0] < 40
+    np.testing.assert_allclose(
+        floyd_warshall(smaller)[np.ix_(nodes, nodes)], floyd_warshall(graph)[np.ix_(wanted, wanted)]
+    )
 
 
 def test_guarda_is_within_a_tenth_of_osrm(shared, findings):

@@ -1,6 +1,7 @@
 """Fastest paths between some places on a road network."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy.spatial import KDTree
 from optimization.travel import Matrix, great_circle_km
 from planner.travel.sources.places import Rows, SourceError, in_space
 from planner.travel.sources.road_network import UNITS_PER_DEGREE, RoadNetwork
+from planner.travel.sources.shortcuts import fastest_edges, reduced
 
 SMALLEST_NETWORK_KM = 5  # anything less is a car park or a fragment cut off by the edge of the extract
 _FIRST_GUESS_MINUTES_PER_KM = 2.5
@@ -44,12 +46,13 @@ class Router:
 
     def minutes(self, origin: int, destinations: Rows) -> Matrix:
         """From one place to others, by their rows."""
-        return self._search(origin, destinations)[0][self._nodes[destinations]]
+        graph, nodes = self._reduced
+        return self._search(graph, nodes, origin, destinations)[0][nodes[destinations]]
 
     def paths(self, origin: int, destinations: Iterable[int]) -> dict[int, Matrix]:
         """The points on the way to each destination that a road leads to."""
         wanted, found = np.array(list(destinations)), {}
-        minutes, before = self._search(origin, wanted)
+        minutes, before = self._search(self._graph, self._nodes, origin, wanted)
         for destination in wanted[np.isfinite(minutes[self._nodes[wanted]])].tolist():
             nodes = [int(self._nodes[destination])]
             while before[nodes[-1]] >= 0:
@@ -59,13 +62,17 @@ class Router:
             found[destination] = self._degrees[[*rows, *self._spans[edges[-1:], 1]]]
         return found
 
-    def _search(self, origin: int, destinations: Rows) -> tuple[Matrix, np.ndarray]:
+    @cached_property
+    def _reduced(self) -> tuple[csr_array, Rows]:
+        return reduced(self._graph, self._nodes)
+
+    def _search(self, graph: csr_array, nodes: Rows, origin: int, destinations: Rows) -> tuple[Matrix, np.ndarray]:
         """Looks only as far as the destinations are likely to be, and farther if they are not there."""
-        start, ends = self._nodes[origin], self._nodes[destinations]
+        start, ends = nodes[origin], nodes[destinations]
         farthest = great_circle_km(self._places[origin], self._places[destinations]).max()
         guess = 10 + _FIRST_GUESS_MINUTES_PER_KM * farthest
         for limit in (guess, 3 * guess, np.inf):
-            minutes, before = dijkstra(self._graph, indices=start, limit=limit, return_predecessors=True)
+            minutes, before = dijkstra(graph, indices=start, limit=limit, return_predecessors=True)
             if np.isfinite(minutes[ends]).all():
                 break
         return minutes, before
@@ -80,12 +87,9 @@ class Router:
         allowed = (kmh > 0) & ~self._blocked[rows[tail]]
         tail, head, size = tail[allowed], head[allowed], len(vertices)
         minutes = 60 * np.abs(self._km[rows[head]] - self._km[rows[tail]]) / kmh[allowed]
-        keys, fastest_first = self._node[tail] * size + self._node[head], np.argsort(minutes, kind="stable")
-        self._edges, chosen = np.unique(keys[fastest_first], return_index=True)  # SciPy would add parallel roads up
-        chosen = fastest_first[chosen]
+        self._graph, chosen = fastest_edges(self._node[tail], self._node[head], minutes + 1e-9, size)
+        self._edges = self._node[tail[chosen]] * size + self._node[head[chosen]]
         self._spans = np.column_stack([rows[tail[chosen]], rows[head[chosen]]])
-        ends = tuple(part.astype(np.int32) for part in np.divmod(self._edges, size))
-        self._graph = csr_array((minutes[chosen] + 1e-9, ends), shape=(size, size))
 
     def _usable(self, kept: np.ndarray) -> Rows:
         """The points from which a car can both leave and come back."""
