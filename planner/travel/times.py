@@ -62,7 +62,8 @@ def travel_for(
             raise ValidationError({"territory": text})
         del fields["estimate"]
         fields |= {"minutes": tables[""]} if between_zones else {"minutes_by_zone": tables}
-        source["times"] = times.description()
+        source["times"], names = times.description(), {place.name for place in places}
+        source["times"]["unreachable"] = [name for name in source["times"]["unreachable"] if name in names]
     if transit := _up_to_date(territory, TRANSIT, places):
         fields["no_transit"], source["transit"] = [], transit.description()
         for zone, members in codes.items():
