@@ -6,7 +6,8 @@ ALCANCE_OSRM_HOME names the `osrm` folder of an unpacked `osrm-bindings` wheel. 
 import csv
 import json
 import os
-import resource
+import re
+import signal
 import socket
 import subprocess
 import sys
@@ -93,8 +94,9 @@ def report(results: dict[str, Any], figures: Path) -> str:
 
 
 def _write_copies(source: Path, target: Path, copies: int) -> None:
-    nodes = [(node.id, node.lon, node.lat) for node in osmium.FileProcessor(source, osmium.osm.NODE)]
-    ways = [(w.id, [node.ref for node in w.nodes], dict(w.tags)) for w in osmium.FileProcessor(source, osmium.osm.WAY)]
+    read: Any = osmium.FileProcessor
+    nodes = [(node.id, node.lon, node.lat) for node in read(source, osmium.osm.NODE)]
+    ways = [(w.id, [node.ref for node in w.nodes], dict(w.tags)) for w in read(source, osmium.osm.WAY)]
     hub = max((way for way in ways if way[2].get("highway") == "secondary"), key=lambda way: len(way[1]))[1][0]
     with osmium.SimpleWriter(target) as writer:
         for copy in range(copies):
@@ -118,18 +120,31 @@ def _theirs(home: Path, extract: Path, places: list[Place]) -> tuple[Matrix, flo
         command = [str(word) for word in (home / "bin" / program, "-t", 1, "-l", "ERROR", *arguments)]
         return os.posix_spawn(command[0], command, os.environ)
 
+    def watch(process: int) -> tuple[float, float]:
+        megabytes = 0.0
+        while not (ended := os.wait4(process, os.WNOHANG))[0]:
+            megabytes = max(megabytes, _peak_megabytes(process))
+            time.sleep(0.01)
+        return ended[2].ru_utime + ended[2].ru_stime, megabytes
+
     graph = extract.with_suffix("").with_suffix(".osrm")
-    uses = [os.wait4(start("osrm-extract", "-p", home / "share/profiles/car.lua", extract), 0)[2]]
-    uses.append(os.wait4(start("osrm-contract", graph), 0)[2])
+    uses = [watch(start("osrm-extract", "-p", home / "share/profiles/car.lua", extract))]
+    uses.append(watch(start("osrm-contract", graph)))
     with socket.create_server(("127.0.0.1", 0)) as spare:
         port = spare.getsockname()[1]
     server = start("osrm-routed", "-i", "127.0.0.1", "-p", port, graph)
     try:
         minutes = osrm.Server(f"http://127.0.0.1:{port}").minutes(places, RoadOptions(), Findings())
     finally:
-        os.kill(server, 15)
-        uses.append(os.wait4(server, 0)[2])
-    return minutes, sum(use.ru_utime + use.ru_stime for use in uses), max(use.ru_maxrss for use in uses) / 1024
+        os.kill(server, signal.SIGTERM)
+        uses.append(watch(server))
+    return minutes, sum(seconds for seconds, _ in uses), max(megabytes for _, megabytes in uses)
+
+
+def _peak_megabytes(process: int) -> float:
+    """From Linux's /proc, because the peak in `rusage` includes that of the parent."""
+    peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process}/status").read_text())
+    return int(peak[1]) / 1024 if peak else 0
 
 
 def _measure_in_this_process(extract: Path) -> None:
@@ -138,7 +153,7 @@ def _measure_in_this_process(extract: Path) -> None:
         time.process_time(),
     )
     minutes = road_times.minutes_by_road(osm.read_roads(extract.read_bytes()), places, RoadOptions(), Findings())
-    seconds, megabytes = time.process_time() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    seconds, megabytes = time.process_time() - began, _peak_megabytes(os.getpid())
     print(json.dumps([minutes.tolist(), seconds, megabytes]))
 
 
