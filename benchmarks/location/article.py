@@ -13,7 +13,7 @@ from benchmarks.markdown import percent, table
 from optimization.location import Problem
 
 SIZES, ZONES, NETWORKS, WEIGHTINGS = (5, 31, 62), (1, 2, 3), 36, 12
-SEARCH_STEPS = 1000
+SEARCH_STEPS = 5000
 # The share of optima that Monteiro and Pascoal (2005) report for their whole heuristic.
 PUBLISHED = {5: (100, 100, 100), 31: (100, 91.7, 99.3), 62: (100, 92.4, 93.4)}
 

@@ -68,11 +68,16 @@ class Area:
         return bool((self.sites["state"][EXTENSION] != NEVER).any())
 
     @cached_property
+    def limits_loads(self) -> NDArray[np.bool_]:
+        """By level."""
+        sites = self.sites
+        return ((sites["minimum"] > 0) | (sites["most_people"] < np.inf) | (sites["most_demand"] < np.inf)).any(axis=1)
+
+    @cached_property
     def is_plain(self) -> bool:
         """Whether everyone simply goes to the cheapest centre, as in the p-median problem."""
-        sites, direct = self.sites[CENTRE], self.cost[DIRECT]
-        unlimited = (sites["minimum"] <= 0) & np.isinf(sites["most_people"]) & np.isinf(sites["most_demand"])
-        if self.has_extensions or self.limits_changes or not unlimited.all():
+        direct = self.cost[DIRECT]
+        if self.has_extensions or self.limits_changes or self.limits_loads[CENTRE]:
             return False
         return bool((direct.diagonal() <= direct.min(axis=1)).all())
 

@@ -3,7 +3,6 @@ from typing import Any
 from django.urls import path
 
 from planner.network import api, edit_views, views
-from planner.scenarios import urls as scenarios
 
 TERRITORY = "territories/<int:territory_id>/"
 LOCALITY = TERRITORY + "localities/<int:locality_id>/"
@@ -25,7 +24,6 @@ urlpatterns = [
     path(ZONE, edit_views.zone, name="zone-edit"),
     path(ZONE + "move/", edit_views.move_localities, name="zone-move"),
     path(ZONE + "remove/", edit_views.remove_zone, name="zone-remove"),
-    *scenarios.urlpatterns,
 ]
 
 MANY: Any = {"get": "list", "post": "create"}

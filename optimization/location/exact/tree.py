@@ -35,7 +35,10 @@ class Node:
 
     @classmethod
     def root(cls, relaxation: Relaxation) -> "Node":
-        return cls(relaxation.bound, relaxation.dual.hosts["state"].astype(np.int8), relaxation.dual.fees.copy())
+        # Without load limits the program's own relaxation is nearly exact, so CP-SAT can take on more.
+        reach, dual = 1 if relaxation.area.limits_loads.any() else 6, relaxation.dual
+        states = dual.hosts["state"].astype(np.int8)
+        return cls(relaxation.bound, states, dual.fees.copy(), reach * FEW_PATHS, reach * FIRST_EFFORT)
 
 
 class Explorer:
