@@ -92,4 +92,5 @@ def update(name: str) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(bool(sum(map(update, sys.argv[1:] or reversed(CATALOGUES)))))
+    left = [update(name) for name in sys.argv[1:] or CATALOGUES]
+    sys.exit(any(left))

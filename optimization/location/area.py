@@ -71,7 +71,8 @@ class Area:
     def limits_loads(self) -> NDArray[np.bool_]:
         """By level."""
         sites = self.sites
-        return ((sites["minimum"] > 0) | (sites["most_people"] < np.inf) | (sites["most_demand"] < np.inf)).any(axis=1)
+        limited = (sites["minimum"] > 0) | (sites["most_people"] < np.inf) | (sites["most_demand"] < np.inf)
+        return np.asarray(limited.any(axis=1))
 
     @cached_property
     def is_plain(self) -> bool:
