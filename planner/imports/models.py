@@ -34,10 +34,10 @@ class Import(Job):
 
     @property
     def status(self) -> str:
+        if self.active:  # also just after storing, while the territory's map is drawn
+            return "importing" if self.confirmed else "reading"
         if self.imported_at:
             return "imported"
-        if self.active:
-            return "importing" if self.confirmed else "reading"
         if self.job_status != self.JobStatus.FINISHED:
             return "failed"
         return "invalid" if self.outcome["errors"] else "ready"

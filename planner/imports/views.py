@@ -86,7 +86,7 @@ def new(request: HttpRequest, territory_id: int | None = None) -> HttpResponse:
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     upload = _import(request, pk)
     context: dict[str, Any] = {"upload": upload, "territory": upload.territory, "status": upload.status}
-    if upload.active and not upload.imported_at:
+    if upload.active:
         context["percent"] = round(100 * upload.progress.get("share", 0))
         return render(
             request, "imports/progress.html" if "HX-Request" in request.headers else "imports/waiting.html", context

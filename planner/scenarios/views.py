@@ -13,7 +13,7 @@ from planner.scenarios.forms import ScenarioForm
 from planner.scenarios.models import LONGEST_NAME, LONGEST_SEARCH_SECONDS, Run, Scenario
 from planner.scenarios.runs import start_run
 
-LOCALITIES_A_SECOND = 50  # so that the time limit offered for a whole country is about a minute
+LOCALITIES_A_SECOND = 150  # so that the time limit offered for a whole country is about 20 seconds
 
 
 def _visible(request: HttpRequest, pk: int) -> Scenario:
