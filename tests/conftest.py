@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from django.utils import translation
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -17,6 +18,12 @@ def shared():
         pytest.skip("ALCANCE_SHARED does not name the reference data")
     assert Path(folder).is_dir(), f"ALCANCE_SHARED: {folder} is not a folder"
     return Path(folder).resolve()
+
+
+@pytest.fixture(autouse=True)
+def default_language():
+    """A request leaves its language active on the thread, where the next test would find it."""
+    translation.deactivate()
 
 
 @pytest.hookimpl(wrapper=True)
