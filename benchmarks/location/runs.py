@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from itertools import repeat
+from pathlib import Path
 from typing import Any
 
 from benchmarks.location.printed import solve_printed
@@ -59,6 +60,11 @@ def _processes(count: int) -> ProcessPoolExecutor:
 
 
 def _with_memory(problem: Problem, method: Method, seconds: float) -> Run:
-    run = timed(problem, method, seconds)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return run | {"megabytes": peak / (1e6 if sys.platform == "darwin" else 1e3)}
+    return timed(problem, method, seconds) | {"megabytes": _peak_bytes() / 1e6}
+
+
+def _peak_bytes() -> int:
+    if sys.platform == "darwin":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    # On Linux that figure starts at the parent's own peak.
+    return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
