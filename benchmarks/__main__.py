@@ -1,9 +1,11 @@
 import argparse
 import json
+import multiprocessing
 import os
 import platform
 import re
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from datetime import date
 from importlib import import_module
 from pathlib import Path
@@ -29,7 +31,7 @@ SECTIONS = {
 INTRODUCTION = """\
 # Performance
 
-One command measures everything here and rewrites this page. It takes about 40 minutes.
+One command measures everything here and rewrites this page. It takes about 45 minutes.
 
 ```sh
 python3 bootstrap.py exec python -m benchmarks DATA [--only SECTION ...]
@@ -58,7 +60,10 @@ def main() -> None:
         module, raw = import_module(f"benchmarks.{SECTIONS[name]}"), RAW_RESULTS / f"{name}.json"
         if not options.reuse:
             print(f"Measuring {name}", file=sys.stderr)
-            raw.write_text(json.dumps({"results": module.run(options.data), "machine": _machine()}))
+            # A process for each section, or the programs that it starts would inherit an earlier one's peak memory.
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+                results = process.submit(module.run, options.data).result()
+            raw.write_text(json.dumps({"results": results, "machine": _machine()}))
         stored = json.loads(raw.read_text())
         heading, body = module.report(stored["results"], figures).strip().split("\n", 1)
         _replace_section(name, f"{heading}\n\n*`--only {name}`; {stored['machine']}*\n{body}\n")
