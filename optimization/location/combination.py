@@ -50,6 +50,12 @@ def cheapest_combination(tables: list[Matrix], limits: Matrix, control: Control)
         kept += kept // 2 + 1
 
 
+def range_of_totals(entries: list[Indices]) -> tuple[Indices, Indices]:
+    """The least and the most that one entry of each zone can add up to, by axis."""
+    lowest, highest = (np.sum([pick(counts, axis=0) for counts in entries], axis=0) for pick in (np.min, np.max))
+    return lowest, highest
+
+
 def _price_limits(tables: list[Matrix], limits: Matrix) -> tuple[float, list[Matrix]]:
     """A Lagrangian bound, and what choosing each entry adds to it at least."""
     counts = np.vstack([np.argwhere(table < np.inf) for table in tables])
@@ -83,7 +89,7 @@ def _price_limits(tables: list[Matrix], limits: Matrix) -> tuple[float, list[Mat
 def _tabulated(tables: list[Matrix], limits: Matrix, control: Control) -> Combination | None:
     """None if it would take too long."""
     entries = [np.argwhere(table < np.inf) for table in tables]
-    lowest, highest = (np.sum([pick(counts, axis=0) for counts in entries], axis=0) for pick in (np.min, np.max))
+    lowest, highest = range_of_totals(entries)
     span = np.minimum(limits[:, MOST], highest).astype(int) - lowest + 1
     if (span <= 0).any() or (highest < limits[:, FEWEST]).any():
         return Combination(None, math.inf)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimization.location.area import EXTENSION, FEWEST, MOST, NEVER, OPEN, Solution
-from optimization.location.combination import Combination, Counts, cheapest_combination
+from optimization.location.combination import Combination, Counts, cheapest_combination, range_of_totals
 from optimization.location.control import Control
 from optimization.location.rules import LEVELS, Rules
 from optimization.location.study import Settings, Study
@@ -150,9 +150,7 @@ class SharedTotals:
         """Each kind of total whose limit the zones cannot keep, with the nearest that they might, and the limit."""
         possible = [np.argwhere(zone.lower < np.inf) for zone in self._zones]
         if all(map(len, possible)):
-            lowest, highest = (
-                np.sum([pick(counts, axis=0) for counts in possible], axis=0) for pick in (np.min, np.max)
-            )
+            lowest, highest = range_of_totals(possible)
             for axis, (kind, (fewest, most)) in enumerate(self._totals.items()):
                 if lowest[axis] > most:
                     yield kind, int(lowest[axis]), int(most)
