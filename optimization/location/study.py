@@ -14,6 +14,7 @@ from optimization.location.exact.formulation import formulate_feasibility
 from optimization.location.exact.node import Node
 from optimization.location.exact.program import minimise
 from optimization.location.exact.relaxation import Relaxation, Target
+from optimization.location.exact.rounding import start_in
 from optimization.location.exact.tree import Explorer, root_of
 from optimization.location.heuristic.annealing import WORK_PER_STEP
 from optimization.location.heuristic.level import TABU
@@ -31,8 +32,13 @@ MOST_WORK = 3e8
 MOST_DOUBLINGS = 10  # by then the most is reached
 RELAXING_WORK_FACTOR = 5  # branching waits for the relaxation to converge, so that gets more of a round
 EXPLORING_WORK_SHARE = 0.5  # for each explorer, as several run in a round
-# Once branching has begun, a search that has found nothing for this many rounds runs only once in as many.
+
+# Beside branching, the search has less of each round, and rests ever longer when it gains little.
+CHAIN_WORK_SHARE = 0.5  # of the most work: a longer chain would leave the other threads waiting
+FRUITFUL_SHARE = 0.2  # a round is fruitful when its better plan closes this much of the gap
 ROUNDS_OF_PATIENCE = 3
+DIVES_WHILE_SEARCHING = 2
+ROUNDS_BETWEEN_DIVES = 4  # a resting search still makes one now and then, as the nodes' mixes get ever nearer to plans
 
 WORK_PER_PASS = 1000  # what a pass of the relaxation costs besides its links
 PASSES_BETWEEN_PRUNINGS = 100  # a pruning costs as much as dozens of passes
@@ -86,8 +92,9 @@ class Study:
         self._relaxed_for: Target | None = None
         self._district_bound: DistrictBound | None = None  # None until branching begins
         self._nodes: list[Node] = []
-        self._improved_in = 0  # the last round that found a better plan
-        self._objective_seen = math.inf
+        self._fruitful_round = 0  # the latest
+        self._fruitful_objective = math.inf
+        self._detailed_objective = math.inf  # of the last plan whose details were searched
         self._explorers: list[tuple[Explorer, int]] = []  # this round's, each with its ticket
 
     @property
@@ -134,8 +141,10 @@ class Study:
         proof_tasks = [] if search_alone else self._proof_tasks()
         chains = 1 if proof_tasks or self.rounds == 0 else CHAINS_WITHOUT_PROOF
         self.rounds += 1
-        if proof_tasks and (proof_alone or self._search_rests()):
+        if proof_tasks and proof_alone:
             return proof_tasks
+        if self._district_bound and self._explorers and self.method != "heuristic" and self.objective < math.inf:
+            return self._searches_beside_branching(self._district_bound) + proof_tasks
         return proof_tasks + self.search.next_tasks(chains, self._centre_odds())
 
     def gather(self) -> None:
@@ -145,9 +154,9 @@ class Study:
             if explorer.best is not None:
                 self.search.offer(explorer.best, ticket)
         self._explorers = []
-        if self.objective < self._objective_seen:
-            self._objective_seen = self.objective
-            self._improved_in = self.rounds
+        if self._fruitful_objective - self.objective > FRUITFUL_SHARE * max(0, self.objective - self._bound):
+            self._fruitful_objective = self.objective
+            self._fruitful_round = self.rounds
         if self._relaxation:
             self._bound = max(self._bound, self._relaxation.bound)
         if self._district_bound:
@@ -156,11 +165,28 @@ class Study:
             lowest = self._nodes[0].bound if self._nodes else math.inf
             self._bound = max(self._bound, lowest)
 
+    def _searches_beside_branching(self, bound: DistrictBound) -> list[Task]:
+        """The search's own round, dives from the lowest nodes, and the details of a new plan. Long tasks come first."""
+        search = self.search
+        if search.steps_left <= 0:
+            return []
+        tasks: list[Task] = []
+        dives = 1 if self.rounds % ROUNDS_BETWEEN_DIVES == 0 else 0
+        if not self._search_rests():
+            longest_chain = CHAIN_WORK_SHARE * MOST_WORK / (WORK_PER_STEP * self.area.size)
+            tasks += search.next_tasks(1, self._centre_odds(), longest_chain)
+            dives = DIVES_WHILE_SEARCHING
+        for explorer, _ in self._explorers[:dives]:
+            tasks.append(search.task_near(partial(start_in, bound, explorer.nodes[-1], self.target.cutoff)))
+        if self.objective < self._detailed_objective:
+            self._detailed_objective = self.objective
+            tasks += search.tasks_on_details()
+        return tasks
+
     def _search_rests(self) -> bool:
-        if not self._explorers or self.method == "heuristic" or self.objective == math.inf:
-            return False
-        fruitless_rounds = self.rounds - self._improved_in
-        return fruitless_rounds > ROUNDS_OF_PATIENCE and fruitless_rounds % ROUNDS_OF_PATIENCE != 0
+        """Out of patience, it runs only in the 4th, 9th, 16th... fruitless round."""
+        fruitless_rounds = self.rounds - self._fruitful_round
+        return fruitless_rounds > ROUNDS_OF_PATIENCE and math.isqrt(fruitless_rounds) ** 2 != fruitless_rounds
 
     def _centre_odds(self) -> Matrix | None:
         """A copy, since the relaxation may go on while the search uses them."""

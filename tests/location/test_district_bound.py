@@ -17,6 +17,8 @@ from optimization.location.exact import branching, tree
 from optimization.location.exact.district_bound import DistrictBound
 from optimization.location.exact.districts import AS_GUEST, AS_HOST, DIRECTLY
 from optimization.location.exact.relaxation import Relaxation, Target
+from optimization.location.exact.rounding import start_in
+from optimization.location.heuristic.annealing import anneal
 from tests.location.brute_force import every_plan
 from tests.location.builders import line_problem
 
@@ -132,3 +134,26 @@ def test_the_bound_charges_for_coherence_where_the_bound_by_sites_does_not():
     bound = DistrictBound(relaxation)
     assert relaxation.bound <= 5000 + 1e-6
     assert bound.raised(tree.root_of(bound), cutoff=6001).node.bound == pytest.approx(6000, abs=1)
+
+
+def test_a_dive_leaves_its_node_as_it_was_and_starts_a_search_near_the_optimum():
+    reached = []
+    for area, best in middling_areas():
+        if 0 < best < math.inf:
+            bound = bound_of(area)
+            root = tree.root_of(bound)
+            roles = root.roles.copy()
+            start = start_in(bound, root, cutoff=1.05 * best)
+            assert (root.roles == roles).all()
+            assert start is None or (start[CENTRE, start[CENTRE]] == start[CENTRE]).all()
+            found = (
+                math.inf if start is None else area.objective(anneal(area, start, 20, 0, bound.control, gently=True))
+            )
+            reached.append(found == pytest.approx(best, abs=0.01))
+    assert sum(reached) > 0.75 * len(reached)
+
+
+def test_a_dive_finds_nothing_below_the_bound():
+    area = area_of(line_problem({"a": (0, 100, {}), "b": (40, 100, {})}, {"centre": {"price": 1000}}))
+    bound = bound_of(area)
+    assert start_in(bound, tree.root_of(bound), cutoff=900) is None

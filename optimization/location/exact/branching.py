@@ -139,12 +139,16 @@ def _doubt(shares: Matrix, weight: Matrix | float) -> Matrix:
 
 def _split_link(node: Node, slot: int, user: int) -> list[Node]:
     """The locality uses this centre, or another."""
-    with_link = node.roles.copy()
-    with_link[:, user] = OUTSIDE
-    with_link[slot, user] = node.roles[slot, user]
     without = node.roles.copy()
     without[slot, user] = OUTSIDE
-    return [node.with_roles(with_link), node.with_roles(without)]
+    return [with_link(node, node.centres[slot], user), node.with_roles(without)]
+
+
+def with_link(node: Node, centre: int, user: int) -> Node:
+    """The node's plans in which this locality uses this centre."""
+    roles = node.roles.copy()
+    roles[node.centres != centre, user] = OUTSIDE
+    return node.with_roles(roles)
 
 
 def _split_extension(node: Node, host: int) -> list[Node]:

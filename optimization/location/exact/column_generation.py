@@ -25,6 +25,7 @@ from optimization.location.exact.master import (
     first_balance_row,
     has_room,
     reweigh,
+    stiffen,
 )
 from optimization.location.exact.pricing import describe_district, drop_roles, price_district
 from optimization.travel import Matrix
@@ -58,8 +59,7 @@ class Valuation(NamedTuple):
 @kernel
 def generate(districts: Districts, master: Master, valuation: Valuation, aim: Aim, stop: Indices) -> tuple[float, int]:
     """Raise the bound until it passes the cutoff or is near its limit. Return it, and the number of cycles."""
-    tally = master.tally[0]
-    for index in range(tally.columns):
+    for index in range(master.tally[0].columns):
         enter_column(master, index)
     best_bound = -np.inf
     estimate = -np.inf
@@ -75,7 +75,7 @@ def generate(districts: Districts, master: Master, valuation: Valuation, aim: Ai
             shortfall = abs(estimate - best_bound)
             if shortfall + CYCLES_AHEAD * abs(progress) < LEAST_PROMISE * (aim.cutoff - best_bound):
                 return best_bound, cycle
-            tally.stiffness *= STIFFENING if progress > shortfall else LOOSENING
+            stiffen(master, STIFFENING if progress > shortfall else LOOSENING)
         earlier_estimate = estimate
         for _ in range(ROUNDS_PER_CYCLE):
             estimate = reweigh(master)

@@ -144,6 +144,8 @@ class DistrictBound:
         on_new_rows = np.zeros(len(node.rows) - len(on_sites))
         multipliers = np.concatenate([served, on_sites, on_new_rows, care_prices.ravel()])
         row_scale = np.full(len(node.rows), SITE_ROW_SCALE)
+        scale = np.concatenate([self._scale, row_scale, np.tile(self._scale, len(node.centres))])
+        residuals_without_weights = np.concatenate([np.ones(size), site_rows["slack"], np.zeros(node.roles.size)])
         return Master(
             columns=columns,
             members=members,
@@ -152,8 +154,8 @@ class DistrictBound:
             coefficients=np.array([row.coefficients for row in node.rows], float),
             prices=self.area.prices,
             multipliers=multipliers,
-            residuals=np.concatenate([np.ones(size), site_rows["slack"], np.zeros(node.roles.size)]),
-            scale=np.concatenate([self._scale, row_scale, np.tile(self._scale, len(node.centres))]),
+            trials=multipliers + stiffness * scale * residuals_without_weights,
+            scale=scale,
             tally=np.array([(len(mix.columns), len(mix.members), stiffness)], TALLY),
             size=size,
         )

@@ -21,13 +21,16 @@ AS_HOST = 4  # from an extension of its own
 EVERY_ROLE = DIRECTLY | AS_GUEST | AS_HOST
 Roles = NDArray[np.uint8]
 
-# A trip for local care, listed under one of its ends.
-TRIP = np.dtype([("cost", "f8"), ("other_end", "i8")])
+# A trip for local care, listed under one of its ends. An unsigned index is quicker in a kernel.
+TRIP = np.dtype([("cost", "f8"), ("other_end", "u8")])
 # What pricing works out about a locality, for the district in hand.
 OFFER = np.dtype(
     [
         ("care_price", "f8"),  # what it pays as a guest, and what an extension earns by taking it
         ("extension_value", "f8"),  # of an extension here: its price and its guests' reduced costs
+        ("guest_count", "i8"),  # of that extension, if it had no limits, like the next two
+        ("people", "f8"),
+        ("demand", "f8"),
         ("limit_cost", "f8"),  # how much of that value is due to the extension's load limits
         ("reduced_cost", "f8"),  # in its best role
         ("role", "i4"),
@@ -84,6 +87,7 @@ class Districts(NamedTuple):
     direct_costs: Matrix  # likewise, with local care
     site_prices: Matrix  # by level and host, less the multipliers of the site rows
     offers: Records  # of OFFER, by locality
+    guests: Records  # of TRIP: those that each extension would take, from the start of its trips `by_host`
     knapsack: Knapsack
 
 
@@ -98,5 +102,6 @@ def new_districts(area: Area, local_care: LocalCare, centres: Indices, roles: Ro
         direct_costs=np.ascontiguousarray(area.cost[DIRECT].T[centres]),
         site_prices=np.zeros(area.sites.shape),
         offers=np.zeros(area.size, OFFER),
+        guests=np.empty_like(local_care.by_host.trips),
         knapsack=new_knapsack(area.size),
     )

@@ -31,8 +31,8 @@ COLUMN = np.dtype(
         ("idle_rounds", "i8"),
     ]
 )
-# A locality that is in a district, or that one of its extensions takes.
-MEMBER = np.dtype([("user", "i4"), ("role", "i2"), ("balance", "i2")])
+# A locality that is in a district, or that one of its extensions takes. An unsigned index is quicker in a kernel.
+MEMBER = np.dtype([("user", "u4"), ("role", "i2"), ("balance", "i2")])
 SITE_ROW = np.dtype([("lowest", "f8"), ("highest", "f8"), ("slack", "f8")])  # `slack` is the sum that it aims at
 TALLY = np.dtype([("columns", "i8"), ("members", "i8"), ("stiffness", "f8")])
 
@@ -51,8 +51,8 @@ class Master(NamedTuple):
     coefficients: Matrix  # by site row, level and host
     prices: Matrix  # the area's
     multipliers: Matrix  # by row, like the next two
-    residuals: Matrix
-    scale: Matrix  # a row's stiffness is this times the tally's
+    trials: Matrix  # what each multiplier would become with the present weights
+    scale: Matrix  # a row's stiffness is this times the tally's; a locality has the same in all its rows
     tally: Records  # one TALLY, in an array so that kernels can change it
     size: int  # of the area
 
@@ -70,15 +70,14 @@ def has_room(master: Master) -> bool:
 
 @inner_kernel
 def enter_column(master: Master, index: int) -> None:
-    """Work out the coefficients of a column whose members are in place, and count its weight in the residuals."""
+    """Work out the coefficients of a column whose members are in place, and count its weight in the trials."""
     column = master.columns[index]
     terms = master.site_terms[index]
-    balances = first_balance_row(master, column.slot)
     for row in range(len(terms)):
         terms[row] = master.coefficients[row, CENTRE, column.centre]
     column.curvature = 0.0
     for member in master.members[column.start : column.end]:
-        column.curvature += master.scale[balances + member.user] * member.balance**2
+        column.curvature += master.scale[member.user] * member.balance**2
         if member.role != OUTSIDE:
             column.curvature += master.scale[member.user]
         if member.role == AS_HOST:
@@ -86,7 +85,7 @@ def enter_column(master: Master, index: int) -> None:
                 terms[row] += master.coefficients[row, EXTENSION, member.user]
     for row in range(len(terms)):
         column.curvature += master.scale[master.size + row] * terms[row] ** 2
-    _subtract_column(master, index, column.weight)
+    _add_weight(master, index, column.weight)
 
 
 @inner_kernel
@@ -102,50 +101,52 @@ def reweigh(master: Master) -> float:
                 change = max(-column.weight, step)
                 if change != 0:
                     column.weight += change
-                    _subtract_column(master, index, change)
+                    _add_weight(master, index, change)
         _move_slacks(master)
     estimate = 0.0
     for row in range(len(master.multipliers)):
-        master.multipliers[row] = _multiplier(master, row)
-        estimate += master.multipliers[row] * master.residuals[row]
+        residual = (master.trials[row] - master.multipliers[row]) / (tally.stiffness * master.scale[row])
+        estimate += master.trials[row] * residual
+        master.multipliers[row] = master.trials[row]
+        master.trials[row] += tally.stiffness * master.scale[row] * residual
     for column in master.columns[: tally.columns]:
         estimate += column.cost * column.weight
     return estimate
 
 
-@inlined_kernel
-def _multiplier(master: Master, row: int) -> float:
-    """What it would become with the present weights."""
-    return master.multipliers[row] + master.tally[0].stiffness * master.scale[row] * master.residuals[row]
+@inner_kernel
+def stiffen(master: Master, factor: float) -> None:
+    """The residuals stay as they are, so each trial moves that many times as far from its multiplier."""
+    master.tally[0].stiffness *= factor
+    for row in range(len(master.multipliers)):
+        master.trials[row] += (factor - 1) * (master.trials[row] - master.multipliers[row])
 
 
 @kernel_step
 def _reduced_cost(master: Master, index: int) -> float:
+    """Its loop has no branch, as the processor could not predict one."""
     column = master.columns[index]
-    balances = first_balance_row(master, column.slot)
+    care_prices = master.trials[first_balance_row(master, column.slot) :]
     cost = column.cost
     for member in master.members[column.start : column.end]:
-        if member.role != OUTSIDE:
-            cost -= _multiplier(master, member.user)
-        if member.balance:
-            cost += member.balance * _multiplier(master, balances + member.user)
+        cost += member.balance * care_prices[member.user] - (member.role != OUTSIDE) * master.trials[member.user]
     for row in range(len(master.site_rows)):
-        cost -= master.site_terms[index, row] * _multiplier(master, master.size + row)
+        cost -= master.site_terms[index, row] * master.trials[master.size + row]
     return cost
 
 
 @inlined_kernel
-def _subtract_column(master: Master, index: int, weight: float) -> None:
-    """A balance has the opposite sign, so that its multiplier is the price that a guest pays."""
+def _add_weight(master: Master, index: int, weight: float) -> None:
+    """Move the trials. A balance has the opposite sign, so that its multiplier is the price that a guest pays."""
     column = master.columns[index]
-    balances = first_balance_row(master, column.slot)
+    care_prices = master.trials[first_balance_row(master, column.slot) :]
+    force = weight * master.tally[0].stiffness
     for member in master.members[column.start : column.end]:
-        if member.role != OUTSIDE:
-            master.residuals[member.user] -= weight
-        if member.balance:
-            master.residuals[balances + member.user] += member.balance * weight
+        move = force * master.scale[member.user]
+        master.trials[member.user] -= (member.role != OUTSIDE) * move
+        care_prices[member.user] += member.balance * move
     for row in range(len(master.site_rows)):
-        master.residuals[master.size + row] -= master.site_terms[index, row] * weight
+        master.trials[master.size + row] -= master.site_terms[index, row] * force * master.scale[master.size + row]
 
 
 @kernel_step
@@ -154,9 +155,9 @@ def _move_slacks(master: Master) -> None:
     for index in range(len(master.site_rows)):
         limits = master.site_rows[index]
         row = master.size + index
-        free = limits.slack - _multiplier(master, row) / (master.tally[0].stiffness * master.scale[row])
-        slack = min(limits.highest, max(limits.lowest, free))
-        master.residuals[row] += slack - limits.slack
+        stiffness = master.tally[0].stiffness * master.scale[row]
+        slack = min(limits.highest, max(limits.lowest, limits.slack - master.trials[row] / stiffness))
+        master.trials[row] += stiffness * (slack - limits.slack)
         limits.slack = slack
 
 

@@ -44,6 +44,9 @@ def _value_extensions(districts: Districts, slot: int, served: Matrix, care_pric
     starts, trips = districts.local_care.by_guest
     for host in range(len(offers)):
         offers[host].extension_value = districts.site_prices[EXTENSION, host] + districts.local_care.at_home[host]
+        offers[host].guest_count = 0
+        offers[host].people = districts.places[host].population
+        offers[host].demand = districts.places[host].demand
         offers[host].limit_cost = 0.0
     for guest in range(len(offers)):
         price = -np.inf
@@ -55,8 +58,20 @@ def _value_extensions(districts: Districts, slot: int, served: Matrix, care_pric
                 trip = trips[index]
                 if trip.cost >= price:
                     break
+                _list_guest(districts, trip.other_end, guest, trip.cost)
                 offers[trip.other_end].extension_value += trip.cost - price
         offers[guest].care_price = price
+
+
+@inlined_kernel
+def _list_guest(districts: Districts, host: int, guest: int, cost: float) -> None:
+    offer = districts.offers[host]
+    listed = districts.guests[districts.local_care.by_host.starts[host] + offer.guest_count]
+    listed.cost = cost
+    listed.other_end = guest
+    offer.guest_count += 1
+    offer.people += districts.places[guest].population
+    offer.demand += districts.places[guest].demand
 
 
 @kernel_step
@@ -96,22 +111,20 @@ def _offer_role(offer: np.record, role: int, reduced_cost: float) -> None:
 @inner_kernel
 def _cost_of_extension_limits(districts: Districts, host: int, enough: float) -> tuple[float, int]:
     """The least that it costs to add or shed guests, up to `enough`, and how many `items` say which."""
-    starts, trips = districts.local_care.by_host
-    people = districts.places[host].population
-    demand = districts.places[host].demand
-    for index in range(starts[host], starts[host + 1]):
-        guest = trips[index].other_end
-        if trips[index].cost < districts.offers[guest].care_price:
-            people += districts.places[guest].population
-            demand += districts.places[guest].demand
-    need, by_demand, adding = breach_of(districts.sites[EXTENSION, host], people, demand)
+    offer = districts.offers[host]
+    need, by_demand, adding = breach_of(districts.sites[EXTENSION, host], offer.people, offer.demand)
     if need <= 0:
         return 0.0, 0
+    starts, trips = districts.local_care.by_host
+    if adding:
+        candidates = trips[starts[host] : starts[host + 1]]
+    else:
+        candidates = districts.guests[starts[host] : starts[host] + offer.guest_count]
     count = any_int(0)
-    for index in range(starts[host], starts[host + 1]):
-        guest = trips[index].other_end
-        reduced_cost = trips[index].cost - districts.offers[guest].care_price
-        if (reduced_cost >= 0) == adding and abs(reduced_cost) < enough:
+    for trip in candidates:
+        guest = trip.other_end
+        reduced_cost = trip.cost - districts.offers[guest].care_price
+        if abs(reduced_cost) < enough and (reduced_cost >= 0) == adding:
             _set_item(districts.knapsack.items[count], guest, reduced_cost, districts.places[guest], by_demand)
             count += 1
     return cheapest_cover(districts.knapsack, count, need, enough)
@@ -178,7 +191,8 @@ def _take_guests(districts: Districts, host: int) -> float:
     """Take the extension's guests off their balances. Return the cost of the trips to it."""
     offers = districts.offers
     starts, trips = districts.local_care.by_host
-    _, kept = _cost_of_extension_limits(districts, host, np.inf)
+    beyond = 2 * offers[host].limit_cost + 1  # dearer guests need not be weighed again
+    _, kept = _cost_of_extension_limits(districts, host, beyond)
     cost = districts.local_care.at_home[host]
     for index in range(starts[host], starts[host + 1]):
         trip = trips[index]

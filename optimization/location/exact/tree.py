@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from optimization.location.area import CENTRE, EXTENSION, NO_SITE, Indices, Solution
+from optimization.location.area import Indices, Solution
 from optimization.location.exact.branching import NOISE, branch, fraction
 from optimization.location.exact.district_bound import DistrictBound
 from optimization.location.exact.districts import AS_HOST, EVERY_ROLE, OUTSIDE
@@ -14,6 +14,7 @@ from optimization.location.exact.formulation import count_paths, formulate, list
 from optimization.location.exact.node import Node, Shares
 from optimization.location.exact.program import minimise
 from optimization.location.exact.relaxation import CLOSE_ENOUGH, Target
+from optimization.location.exact.rounding import rounded
 from optimization.location.heuristic.annealing import WORK_PER_STEP, anneal
 
 FEW_PATHS = 800  # a program this small is worth a try before more branching
@@ -26,6 +27,8 @@ ROUNDING_MARGIN = 4  # a plan has at most three costs a locality, whose rounding
 SMALLEST_UNIT = 1e-300  # costs are divided by it
 
 POLISHING_STEPS = 20  # of the search, from a rounded mix: enough to mend its loads
+FIRST_DESCENT_STEPS = 20  # a search's first descent costs about as much as this many steps
+POLISHING_SHARE = 0.03  # of an explorer's work: neighbouring nodes have much the same mix
 NEARLY_WHOLE = 0.3  # a mix is worth rounding once no centre's share is further than this from 0 or 1
 
 # Work is counted as in `study.py`, so that it is the same on every machine.
@@ -50,6 +53,7 @@ class Explorer:
         self._bound = bound
         self._diving = diving
         self._work = 0.0
+        self._polishing_work = 0.0
         self.nodes = sorted(nodes, key=self._urgency)
 
     def explore(self, work: float) -> None:
@@ -90,12 +94,21 @@ class Explorer:
 
     def _look_near(self, node: Node, shares: Shares) -> None:
         """Look for a better plan like the node's mix."""
-        if fraction(shares.centres).max() > NEARLY_WHOLE or not shares.centres.max() > 0.5:
+        if fraction(shares.centres).max() > NEARLY_WHOLE:
             return
-        self._work += POLISHING_STEPS * WORK_PER_STEP * self.area.size
-        self._consider(anneal(self.area, self._rounded(node, shares), POLISHING_STEPS, node.depth, self._bound.control))
+        if self._polishing_work <= POLISHING_SHARE * self._work:
+            self._polish(node, shares)
         if max(fraction(shares.links).max(), fraction(shares.extensions).max()) <= NOISE:
             self._finish_whole_mix(node, shares)
+
+    def _polish(self, node: Node, shares: Shares) -> None:
+        start = rounded(self.area, node, shares)
+        if start is None:
+            return
+        work = (FIRST_DESCENT_STEPS + POLISHING_STEPS) * WORK_PER_STEP * self.area.size
+        self._work += work
+        self._polishing_work += work
+        self._consider(anneal(self.area, start, POLISHING_STEPS, node.depth, self._bound.control, gently=True))
 
     def _finish_whole_mix(self, node: Node, shares: Shares) -> None:
         """The mix has its sites and districts, but does not say which extension each guest uses."""
@@ -104,22 +117,6 @@ class Explorer:
         narrowed = node.with_roles(roles)
         if node.bound <= self.target.cutoff and not narrowed.is_empty and self._has_paths_within(narrowed, MOST_PATHS):
             self._finish(narrowed, EFFORT_GROWTH)
-
-    def _rounded(self, node: Node, shares: Shares) -> Solution:
-        """The likeliest sites, with everyone in the likeliest district. It may break a limit."""
-        area = self.area
-        everyone = np.arange(area.size)
-        slots = np.flatnonzero(shares.centres > 0.5)
-        centres = node.centres[slots]
-        centre = centres[shares.links[slots].argmax(axis=0)]
-        centre[centres] = centres
-        may_use_extension = (centre != everyone) | (area.hierarchy == "exclusive")
-        is_host = (shares.extensions > 0.5) & may_use_extension
-        costs = np.where(is_host & (centre[:, None] == centre), area.cost[EXTENSION], np.inf)
-        via = np.where(is_host, everyone, costs.argmin(axis=1))
-        without = area.path_costs(everyone, np.full(area.size, NO_SITE), centre)
-        gains = costs.min(axis=1) + area.cost[CENTRE, everyone, centre] < without
-        return np.array([centre, np.where(is_host | (gains & may_use_extension), via, NO_SITE)])
 
     def _finish(self, node: Node, effort_growth: float) -> list[Node]:
         """Give the node to CP-SAT. If its effort runs out, it comes back to be tried with half the paths and more."""

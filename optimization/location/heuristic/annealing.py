@@ -19,6 +19,7 @@ from optimization.location.heuristic.state import HARD, State, is_valid, new_sta
 
 # No setting suits all problems, so each run draws its own. A spread is the highest value over the lowest.
 LOWEST_TEMPERATURE = 0.08  # at the start, in mean costs of a locality, since a kick moves only a few
+LOWEST_GENTLE_TEMPERATURE = 0.008  # a hotter search soon forgets where it began
 TEMPERATURE_SPREAD = 12
 LOWEST_BREACH_STEP = 0.1  # in average localities: from a tenth of one to a whole one
 BREACH_STEP_SPREAD = 10
@@ -50,14 +51,15 @@ class Manner(NamedTuple):
     clean_share: float = 0.0  # how much of its time the search should spend within each kind of limit
 
 
-def anneal(area: Area, start: Solution, steps: int, seed: int, control: Control) -> Solution:
-    """The best valid solution met, or else the last."""
+def anneal(area: Area, start: Solution, steps: int, seed: int, control: Control, *, gently: bool = False) -> Solution:
+    """The best valid solution met, or else the last. Go `gently` from a start that is worth staying near."""
     random = np.random.default_rng(seed)
     trips = np.nan_to_num(area.trip_costs(start), posinf=0).sum()
     cost = float(trips + area.opened(start).sum(axis=1) @ area.prices)
+    lowest_temperature = LOWEST_GENTLE_TEMPERATURE if gently else LOWEST_TEMPERATURE
     manner = Manner(
         steps=steps,
-        temperature=LOWEST_TEMPERATURE * TEMPERATURE_SPREAD ** random.random() * cost / area.size,
+        temperature=lowest_temperature * TEMPERATURE_SPREAD ** random.random() * cost / area.size,
         centre_share=random.uniform(*CENTRE_SHARES) if area.has_extensions else 1.0,
         clean_share=random.uniform(*CLEAN_SHARES),
     )

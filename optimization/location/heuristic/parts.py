@@ -7,9 +7,9 @@ import numpy as np
 from optimization.location.area import CENTRE, FEWEST, MOST, NO_SITE, WHOLE_AREA, Area, Indices, Solution
 from optimization.travel import Matrix
 
-# A part's size is drawn between these, so that its borders fall elsewhere each round.
-SMALLEST_PART = 50
-LARGEST_PART = 130
+# A part's size is drawn from a range, so that its borders fall elsewhere each round.
+LARGE_PARTS = range(50, 130)
+SMALL_PARTS = range(15, 50)  # a short search finds the best plan of these, which mends the last details
 FEWEST_DISTRICTS = 3  # fewer would leave the centres little to trade
 # Areas between these two sizes are searched in parts and whole, by turns.
 SIZE_FOR_PARTS = 160  # a smaller area would hardly make two parts
@@ -24,9 +24,11 @@ class Part(NamedTuple):
     most_changes: Indices
 
 
-def cut_into_parts(area: Area, solution: Solution, random: np.random.Generator) -> list[Part]:
+def cut_into_parts(
+    area: Area, solution: Solution, random: np.random.Generator, part_sizes: range = LARGE_PARTS
+) -> list[Part]:
     """The slack in the area's counts is shared out, so the parts cannot overdraw it."""
-    insides = [np.isin(solution[CENTRE], centres) for centres in _group_districts(area, solution, random)]
+    insides = [np.isin(solution[CENTRE], centres) for centres in _group_districts(area, solution, random, part_sizes)]
     members = [np.flatnonzero(inside) for inside in insides]
     opened = area.opened(solution)
     # These are by part, and then laid out like the area's counts.
@@ -50,7 +52,7 @@ def _share_out(slack: Indices, shares: Matrix, random: np.random.Generator) -> I
     return np.moveaxis(dealt, -1, 0)
 
 
-def _group_districts(area: Area, solution: Solution, random: np.random.Generator) -> list[Indices]:
+def _group_districts(area: Area, solution: Solution, random: np.random.Generator, sizes: range) -> list[Indices]:
     """The centres of each part: one that is still waiting, and as many of the nearest others as it takes."""
     district_sizes = np.bincount(solution[CENTRE], minlength=area.size)
     waiting = random.permutation(np.flatnonzero(district_sizes))
@@ -60,7 +62,7 @@ def _group_districts(area: Area, solution: Solution, random: np.random.Generator
     groups = []
     while len(waiting):
         nearest = np.argsort(area.minutes[waiting[0], waiting], kind="stable")
-        wanted_size = random.integers(SMALLEST_PART, LARGEST_PART)
+        wanted_size = random.integers(sizes.start, sizes.stop)
         enough = np.searchsorted(np.cumsum(district_sizes[waiting[nearest]]), wanted_size) + 1
         taken = nearest[: max(FEWEST_DISTRICTS, enough)]
         groups.append(waiting[taken])

@@ -13,8 +13,10 @@ from optimization.location.control import Control
 from optimization.location.heuristic.annealing import anneal
 from optimization.location.heuristic.level import GREEDY, TABU
 from optimization.location.heuristic.parts import (
+    LARGE_PARTS,
     LARGEST_SEARCHED_WHOLE,
     SIZE_FOR_PARTS,
+    SMALL_PARTS,
     Part,
     cut_into_parts,
     within_part,
@@ -28,6 +30,9 @@ Task = Callable[[], None]
 # A pace is steps for each locality. It doubles every round, so that easy areas end early and hard ones get long runs.
 FIRST_PACE = 5
 TOP_PACE = 30
+DETAIL_PACE = 15  # enough for the best plan of a few districts
+NEARBY_PACE = 3  # enough to mend the loads of a start whose sites are nearly right
+MOST_NEARBY_STEPS = 1000  # every step scans the whole area, so a large one gets fewer
 LONG_RUN = 3000  # steps; a small area may go on doubling up to this, past the top pace
 MOST_DOUBLINGS = 10  # by then the limits above have taken over
 ROUNDS_PER_WHOLE_SEARCH = 3  # an area of middling size is searched whole now and then, for changes that span parts
@@ -101,10 +106,11 @@ class Search:
         if self.area.limits_changes and self.objective == math.inf:  # the stages know nothing of today's network
             self.offer(build_solution(as_today(self.area), stage, self._seed(), self.control), self.ticket())
 
-    def next_tasks(self, chains: int, centre_odds: Matrix | None) -> list[Task]:
+    def next_tasks(self, chains: int, centre_odds: Matrix | None, longest_chain: float = math.inf) -> list[Task]:
         """One round: a task for each part of a large area, or else `chains` searches of the whole.
 
         `centre_odds` says how likely each centre is to open, if the relaxation has an opinion.
+        `longest_chain` limits the steps of a search of the whole.
         """
         if self.steps_left <= 0 or self.solution is None:
             return []
@@ -112,10 +118,21 @@ class Search:
         self.steps_left -= steps
         self._rounds += 1
         if self._is_time_for_parts(self.solution):
-            parts = cut_into_parts(self.area, self.solution, self._random)
+            parts = cut_into_parts(self.area, self.solution, self._random, LARGE_PARTS)
             if len(parts) > 1:
-                return self._part_tasks(self.solution, parts, steps)
-        return self._whole_tasks(self.solution, chains, steps, centre_odds)
+                return self._part_tasks(self.solution, parts, steps / self.area.size)
+        return self._whole_tasks(self.solution, chains, int(min(steps, longest_chain)), centre_odds)
+
+    def task_near(self, find_start: Callable[[], Solution | None]) -> Task:
+        """A short search near a promising solution, which the task itself works out."""
+        return partial(self._search_near, find_start, self._seed(), self.ticket())
+
+    def tasks_on_details(self) -> list[Task]:
+        """A search of each few neighbouring districts of the best plan."""
+        if self.solution is None or self.objective == math.inf or self.area.is_plain:
+            return []
+        parts = cut_into_parts(self.area, self.solution, self._random, SMALL_PARTS)
+        return self._part_tasks(self.solution, parts, DETAIL_PACE) if len(parts) > 1 else []
 
     def steps_of_round(self) -> int:
         pace = FIRST_PACE * 2 ** min(self._rounds, MOST_DOUBLINGS)
@@ -130,9 +147,8 @@ class Search:
             return False
         return area.keeps_counts(solution)  # or else there is no slack to share out
 
-    def _part_tasks(self, solution: Solution, parts: list[Part], steps: int) -> list[Task]:
+    def _part_tasks(self, solution: Solution, parts: list[Part], pace: float) -> list[Task]:
         draft = _Draft(solution, self.ticket())
-        pace = steps / self.area.size
         largest_first = sorted(parts, key=lambda part: -len(part.members))
         return [partial(self._search_part, draft, part, pace, self._seed()) for part in largest_first]
 
@@ -171,6 +187,12 @@ class Search:
                 start = build_solution(area, GREEDY, seed, self.control, centres)
             found = anneal(area, start, steps, seed, self.control)
         self.offer(found, ticket)
+
+    def _search_near(self, find_start: Callable[[], Solution | None], seed: int, ticket: int) -> None:
+        start = find_start()
+        if start is not None:
+            steps = min(NEARBY_PACE * self.area.size, MOST_NEARBY_STEPS)
+            self.offer(anneal(self.area, start, steps, seed, self.control, gently=True), ticket)
 
     def _search_part(self, draft: _Draft, part: Part, pace: float, seed: int) -> None:
         area = self.area.part(*part)
