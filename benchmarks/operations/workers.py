@@ -43,7 +43,7 @@ def report(results: dict[str, Any], figures: Path) -> str:
     return f"""## More workers
 
 All of Portugal under the default rules, with a time limit of {SECONDS} s and one thread for each worker, from the
-request to the stored result. The limit is the workers' time added up, so two do the same search sooner.
+request to the stored result. The limit is the workers' time added up, and the run ends once every zone is proven.
 
 {table(["Workers", "Seconds", "Zones proven", "People with no plan", "Gap"], rows)}
 

@@ -60,6 +60,7 @@ CAPACITIES = (("population", "most_people"), ("demand", "most_demand"))
 COST_STEPS = (1, 0.5, 0.1, 0.05, 0.01)
 LOCALITIES_PER_BLOCK = 50  # costs are tested a block at a time, which keeps the temporary arrays small
 CEILING_MARGIN = 1.01  # keeps the ceiling clear of rounding errors
+NEGLIGIBLE_SHARE = 0.03  # with less of the cost, moving a centre matters less than moving an extension
 ROUNDING_ERROR = 1e-14  # the relative error that a few multiplications can leave
 
 Indices = NDArray[np.int64]
@@ -94,6 +95,13 @@ class Area:
     @property
     def size(self) -> int:
         return len(self.rows)
+
+    @cached_property
+    def centres_are_alike(self) -> bool:
+        """Whether trips to centres cost next to nothing beside those for local care."""
+        may_share = self.cost[EXTENSION] < np.inf
+        to_centres = self.cost[CENTRE].sum(where=may_share & (self.cost[CENTRE] < np.inf))
+        return self.has_extensions and bool(to_centres < NEGLIGIBLE_SHARE * self.cost[EXTENSION].sum(where=may_share))
 
     @cached_property
     def has_extensions(self) -> bool:

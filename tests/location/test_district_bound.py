@@ -28,6 +28,8 @@ ENOUGH_WORK = 5e9
 
 def one_area(seed, fewest, most):
     data = mixed_problem(seed, fewest, most)
+    if seed % 5 == 0:
+        data["rules"]["weights"] = {"local": 0.99, "centre": 0.01}
     data["rules"]["cross_zones"] = True
     problem = Problem.from_dict(data)
     return problem, area_of(problem)
@@ -60,14 +62,14 @@ def holds(node, solution):
 
 
 def test_every_plan_within_the_cutoff_stays_in_one_branch_and_above_its_bound():
-    hierarchies = set()
+    kinds = set()
     nodes_seen = 0
     for seed in range(100):
         problem, area = one_area(seed, 3, 5)
         plans = [(plan.objective, as_solution(problem, plan)) for plan in islice(every_plan(problem), PLANS_KEPT)]
         if not plans:
             continue
-        hierarchies.add(area.hierarchy)
+        kinds.add((area.hierarchy, area.centres_are_alike))
         cutoff = plans[seed % len(plans)][0] * (1 + 1e-9) + 1e-6
         bound = bound_of(area)
         waiting = [(bound.root(few_paths=0, effort=1), [plan for plan in plans if plan[0] <= cutoff])]
@@ -80,7 +82,7 @@ def test_every_plan_within_the_cutoff_stays_in_one_branch_and_above_its_bound():
             split = [(child, [plan for plan in inside if holds(child, plan[1])]) for child in children]
             assert not children or sum(len(plans) for _, plans in split) == len(inside)
             waiting += [(child, plans) for child, plans in split if plans]
-    assert len(hierarchies) == 3
+    assert len(kinds) == 6
     assert nodes_seen > 500
 
 

@@ -8,6 +8,7 @@ import pytest
 from benchmarks.location.instances import real_problems
 from benchmarks.location.random_problems import mixed_problem
 from optimization.location import Problem, solve
+from optimization.location.exact.district_bound import DistrictBound
 
 
 @pytest.fixture(scope="module")
@@ -22,6 +23,19 @@ def test_auto_proves_every_small_problem_at_its_listed_optimum(shared, check):
         plan = solve(problem, seconds=None)
         broken, objective = check(json.loads((shared / "problems" / f"{name}.json").read_text()), plan.to_dict())
         assert (name, plan.status, broken, objective) == (name, "optimal", [], pytest.approx(optimum, rel=1e-7))
+
+
+@pytest.mark.parametrize("local", [0.99, 0.999, 1])
+def test_a_few_nodes_prove_a_plan_whose_trips_to_centres_cost_next_to_nothing(shared, monkeypatch, local):
+    """Branching on the centres first takes thousands."""
+    data = json.loads((shared / "problems" / "cova_norms.json").read_text())
+    data["rules"]["weights"] = {"local": local, "centre": 1 - local}
+    data["rules"]["mobile"]["minutes"] *= 2 * local
+    nodes = []
+    raised = DistrictBound.raised
+    monkeypatch.setattr(DistrictBound, "raised", lambda *arguments: nodes.append(1) or raised(*arguments))
+    plan = solve(Problem.from_dict(data), seconds=None, should_stop=lambda: len(nodes) > 300)
+    assert plan.status == "optimal"
 
 
 def test_the_checker_accepts_plans_of_random_problems(check):

@@ -18,7 +18,7 @@ from optimization.location.exact.site_rows import SiteRow
 from optimization.travel import Matrix
 
 NOISE = 0.02  # the master is solved roughly, so a share this near a whole number counts as whole
-LEAST_FRACTION = 0.08  # of a neighbourhood's number of centres: less would leave one child nearly as it was
+LEAST_FRACTION = 0.08  # of a number of sites: less would leave one child nearly as it was
 LEAST_DOUBT = 1e-3  # so that any open choice can be branched on
 EXTENSION_WEIGHT = 0.3  # against doubt about an average locality's centre: a neighbour can often take its place
 
@@ -26,7 +26,10 @@ EXTENSION_WEIGHT = 0.3  # against doubt about an average locality's centre: a ne
 def branch(area: Area, node: Node, shares: Shares) -> list[Node]:
     """The children, or none if every site and every locality's centre is decided."""
     return (
-        _on_number_of_centres(node, shares) or _on_neighbourhood(area, node, shares) or _on_choice(area, node, shares)
+        _on_number_of_centres(node, shares)
+        or _on_extension_if_centres_are_alike(area, node, shares)
+        or _on_neighbourhood(area, node, shares)
+        or _on_choice(area, node, shares)
     )
 
 
@@ -44,6 +47,14 @@ def _on_number_of_centres(node: Node, shares: Shares) -> list[Node]:
     at_most = min(max(at_most, count.lowest), count.highest - 1)
     halves = (count._replace(lowest=at_most + 1), count._replace(highest=at_most))
     return [replace(node, rows=(half, *other_rows)) for half in halves]
+
+
+def _on_extension_if_centres_are_alike(area: Area, node: Node, shares: Shares) -> list[Node]:
+    """Any centre can then take the place of any other, so only the extensions move the bound."""
+    fractions = (node.states[EXTENSION] == CANDIDATE) * fraction(shares.extensions)
+    if not area.centres_are_alike or fractions.max() <= LEAST_FRACTION:
+        return []
+    return _split_extension(node, int(fractions.argmax()))
 
 
 def _on_neighbourhood(area: Area, node: Node, shares: Shares) -> list[Node]:

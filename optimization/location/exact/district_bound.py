@@ -32,6 +32,7 @@ PRICING_MARGIN = 0.05  # about how far a centre's value moves in a cycle
 MOST_STIFFNESS = 0.5  # at the start: a locality that nobody serves then gains half its cost in a round
 LEAST_STIFFNESS = 0.01
 STIFFNESS_PER_GAP = 2.5  # a node that is nearly closed needs small moves
+ALIKE_STIFFENING = 8  # where centres are alike, districts overlap whole, and the multipliers have far to go
 LEAST_COST_SHARE = 0.3  # of the cutoff: gives the multipliers a scale while the bound is still far below it
 TINY = 1e-100  # and this does when the cutoff is 0 too
 SITE_ROW_SCALE = 2.0  # a site's price moves further than an average locality's multiplier
@@ -90,6 +91,8 @@ class DistrictBound:
         size = self.area.size
         mean_cost = max(node.bound, LEAST_COST_SHARE * cutoff, TINY) / size
         stiffness = np.clip(STIFFNESS_PER_GAP * (cutoff - node.bound) / mean_cost, LEAST_STIFFNESS, MOST_STIFFNESS)
+        if self.area.centres_are_alike:
+            stiffness *= ALIKE_STIFFENING
         master = self._new_master(node, stiffness * mean_cost)
         districts = new_districts(self.area, self._local_care, node.centres, node.roles.copy())
         valuation = Valuation(
