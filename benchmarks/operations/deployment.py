@@ -11,6 +11,7 @@ from typing import Any
 
 import requests
 
+from optimization import location, routing
 from tests.stack.compose import FILE, PROXIED, Compose
 
 UNLIMITED = {"ALCANCE_API_CALLS_A_MINUTE": "1000000", "ALCANCE_MOST_QUEUED": "1000"}
@@ -29,6 +30,8 @@ class Weighted(Compose):
 
 @contextmanager
 def deployed(*services: str, **settings: str) -> Iterator[Any]:
+    location.compile_kernels()  # or else the first question would wait for the compiler
+    routing.compile_kernels()
     with TemporaryDirectory() as folder, Weighted(Path(folder), UNLIMITED | settings) as compose:
         compose.start_all("web", "scheduler", *services)
         yield compose

@@ -42,7 +42,7 @@ def run(shared: Path) -> dict[str, Any]:
                     home, "manage.py", "import", str(table_path), "--territory=All", "--year=2021", "--json"
                 ),
                 "Solve": measured(home, *shell, SOLVE % (SECONDS_A_COUNTRY * copies)),
-                "All ten exports": measured(home, *shell, EXPORT),
+                "Every export": measured(home, *shell, EXPORT),
             }
     return results
 

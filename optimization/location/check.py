@@ -72,10 +72,10 @@ def objective_of(problem: Problem, layout: Layout) -> float:
     return math.fsum(terms)
 
 
-def people_beyond(problem: Problem, layout: Layout, minutes: float) -> float:
+def people_beyond(problem: Problem, plan: Layout, minutes: float) -> float:
     """Those whose home has no local site within `minutes`, the users of mobile units included."""
     beyond = np.array([place.population for place in problem.localities], dtype=float)
-    sites = {problem.position[code]: chosen.local for code, chosen in layout.assignments.items()}
+    sites = {problem.position[code]: chosen.local for code, chosen in plan.assignments.items()}
     rows = np.array([row for row, site in sites.items() if site is not None], dtype=np.int64)
     hosts = np.array([problem.position[site] for site in sites.values() if site is not None], dtype=np.int64)
     needs_no_road = (rows == hosts) & np.isinf(problem.travel(rows, hosts))

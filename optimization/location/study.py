@@ -37,7 +37,7 @@ EXPLORING_WORK_SHARE = 0.5  # for each explorer, as several run in a round
 CHAIN_WORK_SHARE = 0.5  # of the most work: a longer chain would leave the other threads waiting
 FRUITFUL_SHARE = 0.2  # a round is fruitful when its better plan closes this much of the gap
 ROUNDS_OF_PATIENCE = 3
-DIVES_WHILE_SEARCHING = 2
+DIVES_WHILE_SEARCHING = 2  # what one finds is largely chance
 ROUNDS_BETWEEN_DIVES = 4  # a resting search still makes one now and then, as the nodes' mixes get ever nearer to plans
 
 WORK_PER_PASS = 1000  # what a pass of the relaxation costs besides its links

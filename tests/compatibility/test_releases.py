@@ -2,7 +2,9 @@
 
 import subprocess
 import sys
+from inspect import signature
 from pathlib import Path
+from types import SimpleNamespace
 
 import grimp
 import pytest
@@ -62,6 +64,20 @@ def test_an_earlier_name_is_the_same_thing_as_todays():
     assert KINDS is registry.KINDS
     with pytest.raises(ModuleNotFoundError):
         import planner.scenarios.nothing
+
+
+def test_helpers_of_the_first_release_take_what_they_took():
+    from planner.analyses.kind import kinds
+    from planner.analyses.solving import located
+    from planner.scenarios.results import Result
+
+    from optimization.analysis.goals import people_beyond
+
+    assert "why" in [kind.name for kind in kinds()]
+    assert all(kind.offered for kind in kinds())
+    assert located(SimpleNamespace(result=SimpleNamespace(plan="its plan"))) == "its plan"
+    assert list(signature(people_beyond).parameters) == ["problem", "plan", "minutes"]
+    assert signature(Result.describe).parameters["before"].default is None
 
 
 def test_no_two_files_import_each_other():

@@ -2,7 +2,8 @@
 
 Closing one centre hardly moves the bound, since the next village takes its place. So the branches go from the large to
 the small: the number of centres, their number in a neighbourhood, and then who uses which centre and which extensions
-open. Whatever the shares are, the two children hold all the node's plans between them.
+open. Where centres are alike, extensions come sooner. Whatever the shares are, the two children hold all the node's
+plans between them.
 """
 
 import math

@@ -8,6 +8,7 @@ from optimization.location.exact.district_bound import DistrictBound
 from optimization.location.exact.node import Node, Shares
 
 LIKELY = 0.5
+MOST_DIVING_WORK = 2e9  # counted as in `study.py`: the round waits for a dive, which is slow in a large area
 NEARLY_SURE = 0.9  # centres with such a share are opened together, which saves a bound for each
 
 
@@ -18,14 +19,16 @@ def start_in(bound: DistrictBound, node: Node, cutoff: float) -> Solution | None
 
 
 def _with_centres_decided(bound: DistrictBound, node: Node, cutoff: float) -> Node | None:
-    """Open the likeliest centres and let the mix adapt, until it has no others."""
+    """Open the likeliest centres and let the mix adapt, until it has no others or the work is spent."""
+    work_left = MOST_DIVING_WORK
     while True:
-        node = bound.raised(node, cutoff).node
+        node, work = bound.raised(node, cutoff)
+        work_left -= work
         if node.bound > cutoff:
             return None
         is_undecided = node.states[CENTRE, node.centres] != OPEN
         shares = node.shares().centres * is_undecided
-        if shares.max() <= NOISE:
+        if shares.max() <= NOISE or work_left <= 0:
             return node
         for centre in node.centres[shares >= min(NEARLY_SURE, shares.max())]:
             node = with_link(node, centre, centre)

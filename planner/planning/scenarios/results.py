@@ -262,8 +262,7 @@ class Result:
         """What becomes of each of today's sites, and the new ones. Empty where today's network is not known."""
         if not self.has_existing_sites:
             return []
-        before = self if self.is_today else self.today
-        return [self.describe(change, before) for change in site_changes(self.problem, self.layout)]
+        return [self.describe(change) for change in site_changes(self.problem, self.layout)]
 
     def address_of(self, code: str) -> tuple[float, float]:
         lon, lat = self.problem.localities[self.problem.position[code]].address
@@ -277,8 +276,13 @@ class Result:
         place = self.problem.localities[self.problem.position[code]]
         return {"code": code, "name": place.label, "zone": place.zone, "zone_name": self.run.zone_names[place.zone]}
 
-    def describe(self, change: SiteChange, before: "Result") -> ChangeRow:
-        """`users` are those who lose a site that closes or is reduced, and else those who use it here."""
+    def describe(self, change: SiteChange, before: "Result | None" = None) -> ChangeRow:
+        """`users` are those who lose a site that closes or is reduced, and else those who use it here.
+
+        The change is from `before`, or else from today's network.
+        """
+        if before is None:
+            before = self if self.is_today else self.today
         place = change.place
         level: Level = "centre" if change.kind == "upgraded" else change.level
         loses = change.kind in ("closed", "downgraded")

@@ -96,6 +96,12 @@ def shown(analysis: Analysis) -> Layout:
     return analysis.result.layout
 
 
+def located(analysis: Analysis) -> Plan:
+    """The run's plan as the solver left it, before the mobile units were routed."""
+    assert analysis.result.plan is not None
+    return analysis.result.plan
+
+
 def document(layout: Layout) -> Document:
     return layout.model_dump(mode="json", include=set(Layout.model_fields))
 

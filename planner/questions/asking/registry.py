@@ -47,5 +47,10 @@ GROUPS = (
 KINDS = {kind.name: kind for group in GROUPS for kind in group.kinds}
 
 
+def kinds() -> list[Kind]:
+    """Those that pages offer."""
+    return [kind for kind in KINDS.values() if kind.offered]
+
+
 def kind_of(analysis: Analysis) -> Kind:
     return KINDS[analysis.kind]

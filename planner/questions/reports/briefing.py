@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext, pgettext
 from pydantic import BaseModel
 
+from optimization.analysis import comparison
 from optimization.demography.accuracy import YEARS_TESTED
 from planner.foundations.common.formatting import NO_VALUE, number, percent
 from planner.places.projections import reading
@@ -19,7 +20,6 @@ from planner.planning.scenarios.questions import SECTIONS, assumptions_in, read_
 from planner.planning.scenarios.remarks import remarks_on
 from planner.planning.scenarios.results import Result
 from planner.planning.scenarios.verdicts import verdict_of
-from planner.questions.comparisons.comparing import compare
 from planner.questions.reports.decision import Approval, Point, approval_of, points_of
 
 
@@ -107,7 +107,8 @@ def _summary(result: Result) -> Iterator[str]:
             "closed": number(changes["closed"]),
             "moved": number(changes["upgraded"] + changes["downgraded"]),
         }
-        people = {row.effect: row.population for row in compare(result.today, result).people}
+        tallies = comparison.tally(comparison.shifts(result.today.access, result.access, "local"))
+        people = {row.effect: row.population for row in tallies}
         shown = {effect: number(count, 0) for effect, count in people.items()}
         yield _("The trip to local care gets shorter for %(better)s people, and longer for %(worse)s.") % shown
         if people["to_mobile"]:
