@@ -1,6 +1,8 @@
 """The district bound, its ruling out and its branches never lose a plan."""
 
 import math
+from collections import Counter
+from dataclasses import replace
 from functools import cache
 from itertools import islice
 
@@ -13,9 +15,11 @@ from optimization.location.area import CENTRE, EXTENSION, NO_SITE
 from optimization.location.area_builder import build_area, rows_by_area
 from optimization.location.control import Control
 from optimization.location.direct import solve_without_kernels
-from optimization.location.exact import branching, tree
+from optimization.location.exact import branching, column_generation, tree
+from optimization.location.exact.column_generation import Valuation
 from optimization.location.exact.district_bound import DistrictBound
-from optimization.location.exact.districts import AS_GUEST, AS_HOST, DIRECTLY
+from optimization.location.exact.districts import AS_GUEST, AS_HOST, DIRECTLY, OUTSIDE, LocalCare, new_districts
+from optimization.location.exact.node import Multipliers
 from optimization.location.exact.relaxation import Relaxation, Target
 from optimization.location.exact.rounding import start_in
 from optimization.location.heuristic.annealing import anneal
@@ -159,3 +163,37 @@ def test_a_dive_finds_nothing_below_the_bound():
     area = area_of(line_problem({"a": (0, 100, {}), "b": (40, 100, {})}, {"centre": {"price": 1000}}))
     bound = bound_of(area)
     assert start_in(bound, tree.root_of(bound), cutoff=900) is None
+
+
+def reduced_cost(master, index):
+    column = master.columns[index]
+    members = master.members[column["start"] : column["end"]]
+    served, on_sites, care_prices = np.split(master.multipliers, [master.size, master.size + len(master.site_rows)])
+    paid_for_care = members["balance"] @ care_prices.reshape(-1, master.size)[column["slot"], members["user"]]
+    earned = served[members["user"][members["role"] != OUTSIDE]].sum() + master.site_terms[index] @ on_sites
+    return column["cost"] + paid_for_care - earned
+
+
+def test_a_district_is_as_cheap_to_the_master_as_pricing_says():
+    """Or else the master would never take it, and the bound would stay below its limit."""
+    hierarchies = Counter()
+    for seed in range(150):
+        _, area = one_area(seed, 5, 9)
+        bound = bound_of(area)
+        node = tree.root_of(bound)
+        if node.is_empty:
+            continue
+        random = np.random.default_rng(seed)
+        served = area.dearest_trips * random.uniform(-0.2, 1, area.size)
+        care_prices = area.dearest_trips * random.uniform(0, 1, node.roles.shape)
+        on_centres = area.prices[:1] + area.dearest_trips.sum()  # so that most districts are worth adding
+        master = bound._new_master(replace(node, multipliers=Multipliers(served, on_centres, care_prices)), 1.0)
+        districts = new_districts(area, LocalCare.of(area, bound.trips), node.centres, node.roles.copy())
+        values = np.zeros(len(node.centres))
+        valuation = Valuation(master.multipliers.copy(), master.multipliers.copy(), values, values > 0)
+        column_generation.rule_out(districts, master, valuation, -math.inf, False)
+        for index in range(master.tally["columns"][0]):
+            assert reduced_cost(master, index) <= values[master.columns["slot"][index]] + 1e-6 * on_centres[0]
+            hierarchies[area.hierarchy] += 1
+    assert len(hierarchies) == 3
+    assert min(hierarchies.values()) > 30

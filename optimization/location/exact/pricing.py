@@ -28,6 +28,7 @@ def price_district(districts: Districts, slot: int, served: Matrix, care_prices:
 
     No locality is worth more to an extension than u[i] less its trip to the centre. Capping p[i] there leaves out
     everyone who lives far away. It would let them fill a centre's minimum for nothing, so then it is not done.
+    Nor is it for the centre's own locality, which is in the district at any price and so must pay in full.
     """
     minimum = districts.sites[CENTRE, districts.centres[slot]].minimum
     for capped in (True, False):
@@ -52,7 +53,7 @@ def _value_extensions(districts: Districts, slot: int, served: Matrix, care_pric
         price = -np.inf
         if districts.roles[slot, guest] & AS_GUEST:
             price = care_prices[guest]
-            if capped:
+            if capped and guest != districts.centres[slot]:
                 price = min(price, served[guest] - districts.centre_costs[slot, guest])
             for index in range(starts[guest], starts[guest + 1]):
                 trip = trips[index]
