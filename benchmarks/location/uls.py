@@ -41,8 +41,8 @@ The table has those that took over {listed} s. On two idle cores, a second gives
 PEERS = """\
 The peers run on HiGHS with the same limit, on one thread. The compact formulation states coherence only for the pairs
 that an earlier solution broke, so it has no plan until a solution keeps them all.
-It proves {compact} of {count}. The printed one was built for the {built} with up to
-{largest} localities, and proves {printed}. They contradict a bound of `auto` on {contradictions}."""
+It proves {compact} of {count}. The printed one was built for the {built} with up to {largest} localities,
+and proves {printed}. They contradict a bound of `auto` on {contradictions}."""
 
 
 def problems_of(shared: Path, names: Sequence[str] = (), rules: dict[str, Any] | None = None) -> dict[str, Problem]:
