@@ -99,9 +99,11 @@ class Area:
     @cached_property
     def centres_are_alike(self) -> bool:
         """Whether trips to centres cost next to nothing beside those for local care."""
+        if not self.has_extensions:
+            return False
         may_share = self.cost[EXTENSION] < np.inf
         to_centres = self.cost[CENTRE].sum(where=may_share & (self.cost[CENTRE] < np.inf))
-        return self.has_extensions and bool(to_centres < NEGLIGIBLE_SHARE * self.cost[EXTENSION].sum(where=may_share))
+        return bool(to_centres < NEGLIGIBLE_SHARE * self.cost[EXTENSION].sum(where=may_share))
 
     @cached_property
     def has_extensions(self) -> bool:

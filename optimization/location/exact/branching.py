@@ -52,8 +52,10 @@ def _on_number_of_centres(node: Node, shares: Shares) -> list[Node]:
 
 def _on_extension_if_centres_are_alike(area: Area, node: Node, shares: Shares) -> list[Node]:
     """Any centre can then take the place of any other, so only the extensions move the bound."""
+    if not area.centres_are_alike:
+        return []
     fractions = (node.states[EXTENSION] == CANDIDATE) * fraction(shares.extensions)
-    if not area.centres_are_alike or fractions.max() <= LEAST_FRACTION:
+    if fractions.max() <= LEAST_FRACTION:
         return []
     return _split_extension(node, int(fractions.argmax()))
 
